@@ -1,0 +1,1 @@
+"""Static figures and block diagrams."""
