@@ -1,0 +1,1 @@
+"""Commands that maintain the course. ``run.py`` calls them."""
