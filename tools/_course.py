@@ -4,7 +4,7 @@ from pathlib import Path
 
 import nbformat
 
-ROOT = Path(__file__).resolve().parents[1]
+from tools._environment import ROOT
 
 
 def chapters(root: Path = ROOT) -> list[Path]:

@@ -1,0 +1,97 @@
+"""Record the repository's public address, and write the links that follow from it."""
+
+import argparse
+import re
+import sys
+from pathlib import Path
+from urllib.parse import quote
+
+from tools._course import chapters, title
+from tools._environment import ROOT, pyproject
+
+BINDER = "https://mybinder.org"
+BLOCK = re.compile(r"(<!-- launch -->).*?(<!-- /launch -->)", re.DOTALL)
+SETTING = re.compile(r'^(address = )"[^"]*"', re.MULTILINE)
+REMOTE = re.compile(
+    r"(?:https?://|ssh://git@|git@)?(?P<host>[a-z0-9-]+(?:\.[a-z0-9-]+)+)[:/]"
+    r"(?P<path>[\w.~-]+(?:/[\w.~-]+)+?)(?:\.git)?/?",
+    re.ASCII | re.IGNORECASE,
+)
+
+
+def normalize(url: str) -> str:
+    """The https address of a repository, from any of the usual ways to write it.
+
+    >>> normalize("git@github.com:OWNER/REPO.git")
+    'https://github.com/OWNER/REPO'
+    """
+    example = "such as https://github.com/OWNER/REPO"
+    if re.match(r"\s*https?://[^/]*@", url, re.IGNORECASE):
+        raise ValueError(f"That address holds a login. Give the public one, {example}.")
+    match = REMOTE.fullmatch(url.strip())
+    if not match or {".", ".."} & set(match["path"].split("/")):
+        raise ValueError(f"{url!r} is not the address of a repository, {example}.")
+    host, parts = match["host"].lower().removeprefix("www."), match["path"].split("/")
+    if parts[0].isdecimal() and url.strip()[match.end("host")] == ":" and "://" in url:
+        raise ValueError(f"{url!r} names a port. Give the public address, {example}.")
+    if "-" in parts or (host == "github.com" and len(parts) > 2):
+        raise ValueError(f"{url!r} is a page inside a repository. Give its front page, {example}.")
+    return f"https://{host}/{match['path']}"
+
+
+def current(root: Path = ROOT) -> str:
+    """The recorded address, which is empty while there is none."""
+    return pyproject(root)["tool"]["ltilab"]["address"]
+
+
+def launch_link(address: str, chapter: Path) -> str:
+    """The link that opens one chapter on Binder."""
+    host, _, path = address.removeprefix("https://").partition("/")
+    repository = {
+        "github.com": f"gh/{path}",
+        "gitlab.com": f"gl/{quote(path, safe='')}",
+    }.get(host, f"git/{quote(address, safe='')}")
+    return f"{BINDER}/v2/{repository}/HEAD?urlpath=lab/tree/notebooks/{quote(chapter.name)}"
+
+
+def readme_with_links(address: str, root: Path = ROOT) -> str:
+    """The README as it should read for this address."""
+    text = (root / "README.md").read_text(encoding="utf-8")
+    if not BLOCK.search(text):
+        raise ValueError("README.md needs <!-- launch --> and <!-- /launch --> around the links.")
+    links = "\n"
+    if address:
+        course = chapters(root)
+        badge = f"[![Launch on Binder]({BINDER}/badge_logo.svg)]({launch_link(address, course[0])})"
+        each = " ·\n".join(f"[{title(c)}]({launch_link(address, c)})" for c in course)
+        warning = "Binder saves nothing, so download your work before you leave."
+        links = f"\n{badge}\n\nOpen a chapter with nothing to install:\n{each}.\n{warning}\n"
+    return BLOCK.sub(lambda block: block[1] + links + block[2], text, count=1)
+
+
+def set_address(url: str, root: Path = ROOT) -> str:
+    """Write the setting and the README's links, or neither. An empty address removes them."""
+    address = normalize(url) if url else ""
+    readme = readme_with_links(address, root)
+    settings = (root / "pyproject.toml").read_text(encoding="utf-8")
+    settings = SETTING.sub(rf'\1"{address}"', settings, count=1)
+    (root / "pyproject.toml").write_bytes(settings.encode())
+    (root / "README.md").write_bytes(readme.encode())
+    return address
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python run.py address", description=__doc__)
+    parser.add_argument("url", help='such as https://github.com/OWNER/REPO; "" removes the links')
+    try:
+        address = set_address(parser.parse_args(arguments).url)
+    except ValueError as error:
+        print(error, file=sys.stderr)
+        return 1
+    done = f"Wrote the Binder links for {address}" if address else "Removed the Binder links"
+    print(f"{done}. Commit README.md and pyproject.toml.")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
