@@ -1,0 +1,132 @@
+"""The stabilising solution of the algebraic Riccati equation, (31) and (65), refined and checked."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from scipy import linalg
+
+from ._inputs import Array
+
+_EXACT = 1e-12  # a relative residual that needs no refinement
+_ACCEPTABLE = 1e-7
+_NEWTON_STEPS = 60
+
+
+def stabilizing_solution(A: Array, B: Array, Qx: Array, R: Array, discrete: bool) -> Array:
+    """The P of (31), or the constant S of (65), that makes A + BK stable. Qx weights the states.
+
+    >>> one = np.ones((1, 1))
+    >>> stabilizing_solution(3 * one, one, 16 * one, one, discrete=False).round(9)
+    array([[8.]])
+    """
+    A, B, Qx, unit = balanced(A, B, Qx, R)
+    best, smallest = None, np.inf
+    # SciPy's complaints about conditioning are superseded by the residual that we measure.
+    with warnings.catch_warnings(action="ignore"):
+        for guess in _guesses(A, B, Qx, discrete):
+            P, residual = _refined(A, B, Qx, guess, discrete)
+            if residual < smallest:
+                best, smallest = P, residual
+            if smallest <= _ACCEPTABLE:
+                break
+    if best is None or smallest > 1e-3:
+        raise ValueError(
+            "No stabilising solution of the Riccati equation could be found in floating point: a "
+            "mode is almost impossible to move, or lies on the edge of stability with almost no "
+            "weight. Bring the weights closer in size, or simplify the model."
+        )
+    if smallest > _ACCEPTABLE:
+        warnings.warn(
+            f"The Riccati equation is ill-conditioned, and holds only to a relative {smallest:.0e}."
+            " Bring the weights closer in size, or simplify the model.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return best / np.outer(unit, unit)
+
+
+def optimal_gain(A: Array, B: Array, R: Array, P: Array, discrete: bool) -> Array:
+    """The K in u = Kx that goes with P: (29), or minus the L of (63)."""
+    if discrete:
+        return 0.0 - np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
+    return 0.0 - np.linalg.solve(R, B.T @ P)
+
+
+def balanced(A: Array, B: Array, Qx: Array, R: Array) -> tuple[Array, Array, Array, Array]:
+    """A, B and Qx in units that make R = I and balance the Hamiltonian, and each state's unit."""
+    n = len(A)
+    B = np.linalg.solve(np.linalg.cholesky(R), B.T).T
+    sizes = np.abs(hamiltonian(A, B, Qx))
+    if not np.isfinite(sizes).all():
+        raise ValueError("The weights overflow floating point. Bring them closer to 1 in size.")
+    np.fill_diagonal(sizes, 0)
+    scale = np.log2(linalg.lapack.dgebal(sizes, scale=1, permute=0)[3])
+    unit = 2 ** np.round((scale[:n] - scale[n:]) / 2)
+    return A * unit / unit[:, None], B / unit[:, None], Qx * np.outer(unit, unit), unit
+
+
+def hamiltonian(A: Array, B: Array, Qx: Array) -> Array:
+    """The matrix that drives the state and the costate Px when R = I."""
+    return np.vstack([np.hstack([A, -B @ B.T]), np.hstack([-Qx, -A.T])])
+
+
+def _guesses(A: Array, B: Array, Qx: Array, discrete: bool) -> Iterator[Array]:
+    """Starting points for Newton's method, which needs only that the first gain stabilises."""
+    n, m = B.shape
+    if not discrete:
+        with suppress(ValueError):  # several times faster than SciPy's pencil, and mostly enough
+            U = linalg.schur(hamiltonian(A, B, Qx), sort="lhp", check_finite=False)[1]
+            yield np.linalg.solve(U[:n, :n].T, U[n:, :n].T)
+    solve = linalg.solve_discrete_are if discrete else linalg.solve_continuous_are
+    for rebalance in (False, True):
+        with suppress(ValueError):
+            yield solve(A, B, Qx, np.eye(m), balanced=rebalance)
+    yield np.zeros((n, n))
+    # Heavier weights pull the closed loop away from the edge of stability, where solvers fail.
+    for extra in (1e-8, 1, 1e8):
+        with suppress(ValueError):
+            yield solve(A, B, Qx + extra * np.eye(n), np.eye(m))
+
+
+def _refined(A: Array, B: Array, Qx: Array, P: Array, discrete: bool) -> tuple[Array, float]:
+    """Newton's method from P: the best stabilising iterate, and its relative residual."""
+    best, smallest = P, np.inf
+    with suppress(ValueError):
+        for _ in range(_NEWTON_STEPS):
+            P = (P + P.T) / 2
+            K = optimal_gain(A, B, np.eye(B.shape[1]), P, discrete)
+            closed = A + B @ K
+            poles = np.linalg.eigvals(closed)
+            if (np.abs(poles).max() >= 1) if discrete else (poles.real.max() >= 0):
+                break
+            residual, size = _residual(A, B, Qx, K, P, discrete)
+            stalled = smallest <= _ACCEPTABLE and size > smallest / 2
+            if size < smallest:
+                best, smallest = P, size
+            if size <= _EXACT or stalled:
+                break
+            if discrete:
+                P = P + linalg.solve_discrete_lyapunov(closed.T, residual)
+            else:
+                P = P + linalg.solve_continuous_lyapunov(closed.T, -residual)
+    return best, smallest
+
+
+def _residual(
+    A: Array, B: Array, Qx: Array, K: Array, P: Array, discrete: bool
+) -> tuple[Array, float]:
+    """The residual, and its largest entry relative to the terms that make up that entry."""
+    # With fast sampling A is close to I, and A*PA - P would cancel the digits that matter.
+    F = (A - np.eye(len(A)) if discrete else A) + B @ K
+    residual = Qx + K.T @ K + F.T @ P + P @ F
+    product = np.abs(P) @ np.abs(F)
+    terms = np.abs(Qx) + np.abs(K.T) @ np.abs(K) + product + product.T
+    if discrete:
+        residual += F.T @ P @ F
+        terms += np.abs(F.T) @ product
+    root = np.sqrt(terms.diagonal())
+    # The floor is for states that cost nothing, whose rows of P are pure round-off.
+    terms += np.outer(root, root) + 1e-8 * terms.max() + np.finfo(float).tiny
+    return residual, float((np.abs(residual) / terms).max())
