@@ -1,0 +1,144 @@
+"""The controllability and observability Gramians: (10), (34), and Theorems 9 and 11.
+
+All are built by doubling, ``X(2t) = X(t) + Φ(t) X(t) Φ(t)*``. It only adds semi-definite terms and
+never runs time backwards, so a stiff or unstable ``A`` causes no cancellation or false overflow.
+"""
+
+import math
+
+import control
+import numpy as np
+
+from ._inputs import Array, describe_modes, scalar, system
+from ._staircase import split, unstable
+
+
+def controllability_gramian(sys: control.StateSpace, horizon: float = math.inf) -> Array:
+    """The controllability Gramian X of (10), or of Theorem 9 in discrete time.
+
+    Parameters
+    ----------
+    sys : control.StateSpace
+        It must be stable if the horizon is infinite.
+    horizon : float, optional
+        The time t of (10). In discrete time, the number of steps: the sum of
+        ``Aʲ B B* (A*)ʲ`` runs over j = 0 … horizon − 1.
+
+    Returns
+    -------
+    ndarray, shape (n, n)
+        Symmetric and positive semi-definite. Reaching ``x`` takes the input energy ``x* X⁻¹ x``.
+
+    Examples
+    --------
+    >>> mass = control.ss([[0, 1], [0, 0]], [[0], [1]], [[1, 0]], 0)
+    >>> controllability_gramian(mass, horizon=3).round(9).tolist()
+    [[9.0, 4.5], [4.5, 3.0]]
+    """
+    plant = system(sys)
+    return _gramian(plant.A, plant.B, horizon, plant.discrete)
+
+
+def observability_gramian(sys: control.StateSpace, horizon: float = math.inf) -> Array:
+    """The observability Gramian Y of (34), or of Theorem 11 in discrete time.
+
+    Parameters
+    ----------
+    sys : control.StateSpace
+        It must be stable if the horizon is infinite.
+    horizon : float, optional
+        The time t of (34). In discrete time, the number of steps: the sum of
+        ``(A*)ʲ C* C Aʲ`` runs over j = 0 … horizon − 1.
+
+    Returns
+    -------
+    ndarray, shape (n, n)
+        Symmetric and positive semi-definite. The free response from ``x`` has the output energy
+        ``x* Y x``.
+
+    Examples
+    --------
+    >>> observability_gramian(control.ss(-2, 1, 4, 0)).round(9).tolist()
+    [[4.0]]
+    """
+    plant = system(sys)
+    return _gramian(plant.A.T, plant.C.T, horizon, plant.discrete)
+
+
+def _gramian(A: Array, B: Array, horizon: float, discrete: bool) -> Array:
+    modes = np.linalg.eigvals(A)
+    growing = unstable(modes, A, discrete)
+    if isinstance(horizon, float | np.floating) and horizon == math.inf:
+        if growing.size:
+            raise ValueError(
+                "A Gramian over an infinite horizon needs a stable system, but this one is not "
+                f"stable: it has the {describe_modes(growing, discrete)}. "
+                "Give a finite horizon, such as horizon=10."
+            )
+        horizon = _time_to_vanish(modes, discrete)
+    horizon = _checked(horizon, discrete)
+    basis = np.eye(len(A))
+    if growing.size:
+        # Round-off would excite an unstable mode that B does not, and swamp the answer.
+        T, inverse, rank, _ = split(A, B)
+        basis = inverse[:, :rank]
+        A, B = T[:rank] @ A @ basis, T[:rank] @ B
+    with np.errstate(over="ignore", invalid="ignore"):
+        X = _sum(A, B, int(horizon)) if discrete else _integral(A, B, horizon)
+        X = basis @ X @ basis.T
+    if not np.isfinite(X).all():
+        raise ValueError(
+            "The Gramian is too large for floating point (it overflows 1e308). "
+            "Use a shorter horizon, or larger units for the states."
+        )
+    return X / 2 + X.T / 2
+
+
+def _checked(horizon: float, discrete: bool) -> float:
+    if isinstance(horizon, float) and horizon == -math.inf:
+        raise ValueError("horizon must be zero or positive, but is -inf.")
+    horizon = scalar(horizon, "horizon")
+    if horizon < 0:
+        raise ValueError(f"horizon must be zero or positive, but is {horizon:g}.")
+    if discrete and not horizon.is_integer():
+        raise ValueError(
+            f"In discrete time horizon counts steps, so it must be an integer, but is {horizon!r}. "
+            "For a time t, use round(t / sys.dt)."
+        )
+    return horizon
+
+
+def _time_to_vanish(modes: Array, discrete: bool) -> float:
+    """A horizon after which even ``tⁿ`` times the slowest mode is far below round-off."""
+    decay = -math.log(max(np.abs(modes).max(), 0.5)) if discrete else -modes.real.max()
+    time = (100 + 20 * len(modes)) / decay
+    return float(math.ceil(time) if discrete else time)
+
+
+def _sum(A: Array, B: Array, steps: int) -> Array:
+    X, power, first = np.zeros_like(A), np.eye(len(A)), B @ B.T
+    for bit in f"{steps:b}":
+        X, power = X + power @ X @ power.T, power @ power
+        if bit == "1":
+            X, power = first + A @ X @ A.T, A @ power
+    return X
+
+
+def _integral(A: Array, B: Array, horizon: float) -> Array:
+    identity = np.eye(len(A))
+    norm = np.abs(A).sum(axis=0).max(initial=0)
+    doublings = max(0, math.frexp(norm)[1] + math.frexp(horizon)[1] + 2)
+    t = math.ldexp(horizon, -doublings)
+    # Taylor series for X(t) and E = Φ(t) - I. Held apart from I, a slow mode keeps its digits.
+    # The entry at the far end of a chain of n states begins only with the power 2n - 1.
+    At = A * t
+    X = X_term = B @ B.T * t
+    E = E_term = At
+    for k in range(2, 2 * len(A) + 14):
+        half = At @ X_term / k
+        X_term, E_term = half + half.T, At @ E_term / k
+        X, E = X + X_term, E + E_term
+    for _ in range(doublings):
+        flow = identity + E
+        X, E = X + flow @ X @ flow.T, E + E @ flow
+    return X
