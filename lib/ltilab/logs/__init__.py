@@ -1,0 +1,1 @@
+"""Reading what lab equipment and spreadsheets save, and checking its time stamps."""

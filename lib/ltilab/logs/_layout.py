@@ -1,0 +1,97 @@
+"""Choosing the reading of a log that makes sense of the most of it."""
+
+import re
+from itertools import pairwise
+
+from ._cells import kind, shape
+from ._delimited import read_delimited
+from ._labeled import read_labeled
+from ._split import Splitter, splitter, whole_line, words_and_stamps
+from ._table import Table
+from ._text import Lines
+
+_SAMPLE_CHARACTERS = 15_000
+_HEADER_BONUS = 1.5
+
+
+def find_table(lines: Lines, separator: str | None, decimal: str | None) -> tuple[Table, str]:
+    """The log's table, and its separator where it has one."""
+    if separator:
+        table = read_delimited(lines, splitter(separator))
+    else:
+        table, separator = _best_reading(lines, decimal)
+    if not table.rows:
+        raise ValueError(
+            "Found no rows of numbers in the file. Check that it holds a recording. If its cells "
+            'have an unusual separator, pass that, such as separator=":".'
+        )
+    return table, separator
+
+
+def _best_reading(lines: Lines, decimal: str | None) -> tuple[Table, str]:
+    sample = _sample(lines)
+    text = "\n".join(sample.values())
+    # In a tie the earlier wins: spaces and commas also occur inside cells.
+    readings: list[tuple[str, Splitter]] = [
+        (mark, splitter(mark)) for mark in ("\t", ";", "|", ",", ", ") if mark in text
+    ]
+    readings += [(" ", words_and_stamps), (" ", splitter(" ")), ("", whole_line)]
+    best, score, most = (Table(), "", readings[-1][1]), 0.0, 0
+    for mark, split in readings:
+        table = read_delimited(sample, split)
+        if (mark and len(table.names) < 2) or not _plausible(table, mark):
+            continue
+        digits = table.digits_read()
+        most = max(most, digits)
+        weighted = digits * (_HEADER_BONUS if mark and any(table.names) else 1)
+        if weighted > score:
+            best, score = (table, mark, split), weighted
+    labeled = read_labeled(sample)
+    if labeled.rows and labeled.digits_read() >= 0.8 * most:
+        return read_labeled(lines), ""
+    table, mark, split = best
+    if not table.rows:
+        return table, mark
+    if mark == "," and len(table.names) == 2 and not any(table.names) and decimal != ".":
+        return _one_column_or_two(lines, table, decimal)
+    return read_delimited(lines, split), mark
+
+
+def _sample(lines: Lines) -> Lines:
+    """The head of the log, and lines from all over the rest in case the head is all banner."""
+    numbered = [item for item in lines.items() if item[1]]
+    sample: Lines = {}
+    for part in (numbered, numbered[:: -(len(numbered) // 200 + 1)]):
+        size = 0
+        for number, line in part[:200]:
+            sample[number] = line
+            size += len(line)
+            if size > _SAMPLE_CHARACTERS:
+                break
+    return dict(sorted(sample.items()))
+
+
+def _plausible(table: Table, mark: str) -> bool:
+    """False for a sentence or two with a number in them, as in a banner with no data after it."""
+    cells = [kind(shape(cell)) for row in table.rows.values() for cell in row]
+    few = len(table.rows) < 3 and (mark == " " or not any(table.names))
+    return not (few and cells.count("T") >= cells.count("N") + cells.count("D"))
+
+
+def _one_column_or_two(lines: Lines, pairs: Table, decimal: str | None) -> tuple[Table, str]:
+    """Settle whether lines such as ``21,5`` with no two names above hold one number or two."""
+    texts = [lines[number].strip() for number in pairs.rows]
+    if not all(re.fullmatch(r"-?[0-9]{1,18},[0-9]+(?:[eE][-+]?\d+)?", text) for text in texts):
+        return read_delimited(lines, splitter(",")), ","
+    single = read_delimited(lines, whole_line)
+    if decimal or any(re.search(r"^-0,|,0\d|[eE]", text) for text in texts):
+        return single, ""
+    counting = all(int(a[0]) < int(b[0]) for a, b in pairwise(pairs.rows.values()))
+    if any(single.names) and not counting:
+        single.report.notes.append(
+            f'Read {texts[0]!r} as one number. If it is two, pass separator=",".'
+        )
+        return single, ""
+    table = read_delimited(lines, splitter(","))
+    table.report.notes.append(f'Read {texts[0]!r} as two numbers. If it is one, pass decimal=",".')
+    return table, ","
