@@ -1,0 +1,8 @@
+"""Open and closed loops in time, with saturation, sampling and noise."""
+
+from ._controllers import Controller
+from ._loops import closed_loop, open_loop
+from ._run import Run
+from ._sources import step
+
+__all__ = ["Controller", "Run", "closed_loop", "open_loop", "step"]
