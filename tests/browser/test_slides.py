@@ -1,0 +1,114 @@
+"""Every chapter as a lecturer shows it: Present, then the keys, at 1280 × 720 with no network."""
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from playwright.sync_api import expect
+
+from tests.browser import lab
+from tools._course import chapters
+from tools._deck import ON_SCREEN, position, presenting, walk
+
+PREDICTION = r"""**Predict.** Which?
+
+<details><summary>This one</summary>
+
+**No.** Since $\sin\theta < \theta$.
+
+</details>
+<details><summary>That one</summary>
+
+**Yes.**
+
+</details>"""
+
+
+def write(server, name, *cells):
+    for cell, slide_type in cells:
+        if slide_type:
+            cell.metadata.slideshow = {"slide_type": slide_type}
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook = new_notebook(cells=[cell for cell, _ in cells], metadata={"kernelspec": kernel})
+    nbformat.write(notebook, server.root / name)
+    return name
+
+
+def work(explorer):
+    """Move a control with the arrow keys and press the presets, without the slide turning."""
+    page = explorer.page
+    here, before = position(page), lab.pixels(explorer)
+    control = explorer.locator("input[type=range], .ltilab-handle").first
+    pictures = []
+    for key in ("ArrowRight", "ArrowLeft", "ArrowLeft"):
+        control.press(key)
+        pictures.append(lab.pixels(explorer))
+        assert position(page) == here
+    assert any(picture != before for picture in pictures)
+    presets = explorer.locator(".ltilab-preset").all()
+    assert presets
+    for preset in presets[:2]:
+        preset.click()
+        assert position(page) == here
+        if lab.pixels(explorer) != pictures[-1]:
+            return
+    pytest.fail("The presets left the picture as it was.")
+
+
+@pytest.mark.parametrize("chapter", chapters(), ids=lambda path: path.stem)
+def test_every_slide_fits_and_an_explorer_is_live(browser, server, chapter):
+    cells = nbformat.read(chapter, as_version=4).cells
+    types = [cell.metadata.get("slideshow", {}).get("slide_type") for cell in cells]
+    faults, seen, worked = [], [], False
+    with lab.Notebook(browser, server, chapter.name) as tab, presenting(tab.page):
+        explorers = tab.page.locator(f"{ON_SCREEN} .ltilab-explorer")
+        usable = explorers.filter(has=tab.page.locator("input[type=range], .ltilab-handle"))
+        for slide in walk(tab.page):
+            faults += slide.faults()
+            seen += slide.cells
+            if not worked and usable.count():
+                work(usable.first)
+                worked = True
+        assert not faults + tab.problems, "\n".join(faults + tab.problems)
+    assert seen == [k for k, kind in enumerate(types) if kind not in ("skip", "notes")]
+    assert worked, "No slide has an explorer."
+
+
+def test_each_key_press_shows_something_new_and_predictions_open(browser, server):
+    name = write(
+        server,
+        "keys.ipynb",
+        (new_code_cell("answer = 6 * 7"), "skip"),
+        (new_markdown_cell("# First"), "slide"),
+        (new_code_cell("answer"), None),
+        (new_markdown_cell("Revealed"), "fragment"),
+        (new_markdown_cell("Left out"), "skip"),
+        (new_markdown_cell(PREDICTION), "slide"),
+    )
+    with lab.Notebook(browser, server, name) as tab, presenting(tab.page):
+        page = tab.page
+        expect(page.locator(f"{ON_SCREEN} .jp-OutputArea-output")).to_have_text("42")
+        keys = ["ArrowRight", "Space", "ArrowRight", "ArrowLeft", "PageUp", "ArrowUp", "ArrowDown"]
+        for key, cell in zip([*keys, "PageDown"], [3, 5, 5, 3, 1, 1, 3, 5], strict=True):
+            page.keyboard.press(key)
+            assert position(page) == cell, key
+        mathematics = page.locator(f"{ON_SCREEN} details mjx-container")
+        expect(mathematics).to_be_hidden()
+        page.locator("summary", has_text="This one").click()
+        expect(mathematics).to_be_visible(timeout=60_000)
+        expect(page.locator(f"{ON_SCREEN} details strong", has_text="Yes.")).to_be_hidden()
+        assert not tab.problems
+
+
+def test_bad_slides_are_found(browser, server):
+    bad = {
+        "px tall": new_markdown_cell("Far too many words. " * 150),
+        "too wide": new_markdown_cell(f"$${'x + ' * 60}y$$"),
+        "px too wide": new_code_cell(f"x = '{'long ' * 30}'"),
+        "type of": new_markdown_cell("<small><small>Small print</small></small>"),
+        "error": new_code_cell("import sys; print('Oops', file=sys.stderr)"),
+    }
+    name = write(server, "bad.ipynb", *[(cell, "slide") for cell in bad.values()])
+    with lab.Notebook(browser, server, name) as tab, presenting(tab.page):
+        for phrase, slide in zip(bad, walk(tab.page), strict=True):
+            (fault,) = slide.faults()
+            assert phrase in fault
