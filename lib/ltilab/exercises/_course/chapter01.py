@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from scipy.integrate import odeint
 
-from ... import draw
+from ... import draw, simulate
+from ...plants import Plant
 from ...theory._inputs import Array, matrix, scalar
 from .. import Demand, Exercise, compare, compare_function, specification
 from .._mistakes import DEGREES, SIGN_OF_K
@@ -117,15 +117,15 @@ def not_at_rest(drift: Any) -> str:
 def lift(u_hold: Any, K_arm: Any) -> None:
     u0, (K,) = scalar(u_hold, "u_hold"), matrix(K_arm, "K_arm", 1, 2)
 
-    def torque(x: Array) -> Any:
-        return u0 + (x - [SIXTY, 0]) @ K
-
-    t = np.linspace(0, 3, 301)
-    x = odeint(lambda x, _: arm(x, np.clip(torque(x), -6, 6)), [SIXTY / 2, 0], t)
-    angle, u = np.degrees(x[:, 0]), torque(x)
+    hanging = Plant(lambda x, u: arm(x, u[0]), states="theta omega", inputs="torque")
+    run = simulate.closed_loop(
+        hanging, lambda x: u0 + K @ (x - [SIXTY, 0]), x0=[SIXTY / 2, 0], duration=3, limit=6
+    )
+    t, angle, u = run.t, np.degrees(run["theta"]), run.demand[:, 0]
+    error = np.inf if run.stopped else np.abs(angle[t >= 1] - 60).max()
     stiffness, damping = 10 - 4 * K[0], 0.5 - 4 * K[1]
     specification(
-        Demand("Largest error from 1 s on", np.abs(angle[t >= 1] - 60).max(), "°", at_most=1),
+        Demand("Largest error from 1 s on", error, "°", at_most=1),
         Demand("Largest torque asked for", np.abs(u).max(), "N m", at_most=6),
         picture=draw.figure(
             draw.Panel(
@@ -152,7 +152,9 @@ def lift(u_hold: Any, K_arm: Any) -> None:
             "The arm swings past 60° and rings. Add damping with k₂.": (
                 damping < 1.3 * np.sqrt(abs(stiffness)) and angle.max() > 61
             ),
-            "The arm creeps up too slowly. Use less damping, or more stiffness.": angle[100] < 59,
+            "The arm creeps up too slowly. Use less damping, or more stiffness.": (
+                np.interp(1, t, angle) < 59
+            ),
         },
     )
 
