@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import platform
 import shutil
 import signal
 import sqlite3
@@ -16,8 +17,9 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 
-# The pinned versions have no wheels for a later Python, and a student has no compiler.
+# Elsewhere some pinned versions have no wheel, and a student has no compiler.
 NEWEST_PINNED_PYTHON = (3, 14)
+PINNED_SYSTEMS = {"Linux x86_64", "Linux aarch64", "Darwin arm64", "Windows AMD64"}
 COURSE = "course"
 
 NO_VENV = """Python could not make the environment {folder}.
@@ -27,6 +29,11 @@ Otherwise check that the disk has room, and that you may write to this folder.""
 NO_INSTALL = """
 The installation failed; pip gives the reason above. It needs the network and about 1 GB of disk.
 Run the same command again to carry on from here, or delete {folder} to start afresh."""
+
+NO_CVXPY = """
+cvxpy could not be installed for this Python. Only the chapter on constraints needs it.
+For that chapter, delete {folder} and start again with Python {0}.{1}.
+"""
 
 LONG_PATHS = "\nIf pip speaks of long paths, move the course to a short folder such as C:\\ltilab."
 
@@ -135,7 +142,10 @@ def _fingerprint(root: Path, group: str, version: tuple[int, ...]) -> str:
     settings = pyproject(root)
     project = settings["project"]
     extras = project.pop("optional-dependencies", {})
-    own = [project, settings.get("tool", {}).get("hatch")] if group == COURSE else extras[group]
+    # Even an editable install makes a copy of the JupyterLab extension.
+    copied = [f.read_bytes().hex() for f in sorted(root.glob("labextension/**/*")) if f.is_file()]
+    build = settings.get("tool", {}).get("hatch")
+    own = [project, build, copied] if group == COURSE else extras[group]
     pins = (root / "constraints.txt").read_text(encoding="utf-8")
     return hashlib.sha256(json.dumps([own, pins, str(root), version]).encode()).hexdigest()
 
@@ -179,18 +189,36 @@ def _forget_unfinished(folder: Path) -> None:
                 shutil.rmtree(record)
 
 
+def _pip(root: Path, *arguments: str) -> bool:
+    folder = root / ".venv"
+    command = [str(interpreter(folder)), "-m", "pip", "install", "--disable-pip-version-check"]
+    return call([*command, *arguments], env=activated(folder), cwd=root) == 0
+
+
 def _install(root: Path, groups: list[str], version: tuple[int, ...]) -> None:
     folder = root / ".venv"
     _forget_unfinished(folder)
     extras = pyproject(root)["project"].get("optional-dependencies", {})
-    command = [str(interpreter(folder)), "-m", "pip", "install", "--prefer-binary"]
-    command += ["--disable-pip-version-check"]
-    for group in groups:
-        command += ["--editable", "."] if group == COURSE else extras[group]
+    others = [requirement for group in groups if group != COURSE for requirement in extras[group]]
     print(f"Installing packages ({', '.join(groups)}). This takes a few minutes, once.", flush=True)
-    if version <= NEWEST_PINNED_PYTHON:
-        command += ["--constraint", "constraints.txt"]
+    system = f"{platform.system()} {platform.machine()}"
+    if version <= NEWEST_PINNED_PYTHON and system in PINNED_SYSTEMS:
+        course = ["--editable", "."] if COURSE in groups else []
+        done = _pip(root, "--constraint", "constraints.txt", *course, *others)
     else:
-        print("This Python is newer than the tested ones, so it gets the newest releases.")
-    if call(command, env=activated(folder), cwd=root):
+        print("The tested versions are not made for this Python; taking the newest.", flush=True)
+        done = COURSE not in groups or _install_newest(root)
+        done = done and (not others or _pip(root, "--prefer-binary", *others))
+    if not done:
         raise SetupError(NO_INSTALL.format(folder=folder) + (LONG_PATHS if os.name == "nt" else ""))
+
+
+def _install_newest(root: Path) -> bool:
+    """Install the course from wheels alone. cvxpy's come months after a new Python."""
+    needed = pyproject(root)["project"]["dependencies"]
+    late = [requirement for requirement in needed if requirement.startswith("cvxpy")]
+    if not _pip(root, "--only-binary=:all:", *(r for r in needed if r not in late)):
+        return False
+    if not _pip(root, "--only-binary=:all:", *late):
+        print(NO_CVXPY.format(*NEWEST_PINNED_PYTHON, folder=root / ".venv"), flush=True)
+    return _pip(root, "--no-deps", "--editable", ".")

@@ -14,7 +14,7 @@ BLOCK = re.compile(r"(<!-- launch -->).*?(<!-- /launch -->)", re.DOTALL)
 SETTING = re.compile(r'^(address = )"[^"]*"', re.MULTILINE)
 REMOTE = re.compile(
     r"(?:https?://|ssh://git@|git@)?(?P<host>[a-z0-9-]+(?:\.[a-z0-9-]+)+)[:/]"
-    r"(?P<path>[\w.~-]+(?:/[\w.~-]+)+?)(?:\.git)?/?",
+    r"(?P<path>[\w.~-]+(?:/[\w.~-]+?)+)(?:\.git)?/?",
     re.ASCII | re.IGNORECASE,
 )
 

@@ -41,7 +41,7 @@ COMMANDS = {
     "bench": Command(
         "[NAME ...]", "measure speed and memory beside peers", ["test", "bench"], ["benchmarks"]
     ),
-    "site": Command("[FOLDER]", "build the static site", ["site"], ["tools.site"]),
+    "site": Command("", "build the static site in build/site", ["site"], ["tools.site"]),
     "address": Command(
         "URL", "write the Binder links for a public repository", [], ["tools.address"]
     ),

@@ -46,10 +46,9 @@ def refresh(path: Path) -> bool:
 def _read(path: Path) -> NotebookNode:
     try:
         # nbformat.read would validate, and so give random ids to the cells that have none.
-        notebook = nbformat.reader.reads(path.read_text(encoding="utf-8"))
+        return nbformat.convert(nbformat.reader.reads(path.read_text(encoding="utf-8")), 4)
     except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
         raise RefreshError(f"It cannot be read as a notebook: {error}") from error
-    return nbformat.convert(notebook, 4)
 
 
 def _execute(notebook: NotebookNode, folder: Path) -> None:

@@ -18,7 +18,6 @@ from urllib.request import ProxyHandler, build_opener
 
 import yaml
 
-from tools._course import chapters
 from tools._environment import ROOT, activated, interpreter, pyproject, scripts
 from tools.commands import NBVAL, ONE_THREAD
 
@@ -55,7 +54,7 @@ class Stage:
     def checkout(self) -> Path:
         """A copy of the files that git does not ignore."""
         copy = self.folder / "checkout"
-        for name in _listed():
+        for name in _files("ls-files", "--cached", "--others", "--exclude-standard"):
             (copy / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, copy / name)
         return copy
@@ -88,8 +87,8 @@ def _expect(holds: bool, otherwise: str) -> None:
         raise RehearsalError(otherwise)
 
 
-def _listed(*folders: str) -> list[str]:
-    command = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", *folders]
+def _files(listing: str, *options: str) -> list[str]:
+    command = ["git", listing, "-z", *options]
     names = subprocess.check_output(command, cwd=ROOT, encoding="utf-8").split("\0")
     return [name for name in names if (ROOT / name).is_file()]
 
@@ -108,14 +107,30 @@ def binder_environment(file: Path = ROOT / "binder/environment.yml") -> tuple[st
     return python, sorted(requirements)
 
 
+def _expect_whole(stage: Stage) -> None:
+    """Every file of the library, the notebooks and the extension was installed."""
+    package = next(stage.venv.glob("**/site-packages/ltilab"))
+    places = {
+        "lib/ltilab": package,
+        "notebooks": package / "_notebooks",
+        "labextension": stage.venv / "share/jupyter/labextensions/ltilab",
+    }
+    for folder, place in places.items():
+        committed = _files("ls-tree", "-r", "--name-only", "HEAD", folder)
+        lost = [name for name in committed if not (place / Path(name).relative_to(folder)).exists()]
+        _expect(not lost, f"These files were not installed: {lost}")
+
+
 def _as_student(stage: Stage, source: str | Path) -> None:
     """Install, start, run the copies, and start again over an edited notebook."""
     stage.install(*PINS, source)
+    _expect_whole(stage)
     course = stage.folder / "my course"
     stage.start(course)
     copies = sorted(path.name for path in course.glob("*.ipynb"))
-    missing = {chapter.name for chapter in chapters()} - set(copies)
-    _expect(not missing, f"These chapters were not copied: {sorted(missing)}")
+    committed = _files("ls-tree", "-r", "--name-only", "HEAD", "notebooks")
+    lost = [name for name in committed if not (course / name.removeprefix("notebooks/")).exists()]
+    _expect(not lost, f"These files were not copied: {lost}")
     stage.install(*PINS, "nbval", "pytest-xdist")
     stage.nbval(course)
     edited = course / copies[0]

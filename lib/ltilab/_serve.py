@@ -10,11 +10,19 @@ OPTIONS = {
     "ServerApp.port_retries": 50,
     "ServerApp.allow_root": True,  # the only user of many containers
     "ServerApp.log_level": "WARN",
+    "LabApp.log_level": "WARN",
     "LabApp.news_url": None,
     "LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
     "LabApp.extension_manager": "readonly",
     "LanguageServerManager.autodetect": False,
 }
+
+READY = """
+If no browser opens, go to
+
+    {address}
+
+Leave this window open while you work. Press Ctrl-C twice to stop."""
 
 
 def serve(root: Path, page: str, *, port: int, browser: bool) -> None:
@@ -40,6 +48,6 @@ def serve(root: Path, page: str, *, port: int, browser: bool) -> None:
     if server.port != port:
         print(f"Port {port} is busy, so the course is on port {server.port}.")
     address = f"{server.connection_url.rstrip('/')}{path}?token={quote(token, safe='')}"
-    print(f"\nIf no browser opens, go to\n\n    {address}\n")
-    print("Leave this window open while you work. Press Ctrl-C twice to stop.", flush=True)
+    # The server listens only once its loop runs.
+    server.io_loop.add_callback(print, READY.format(address=address), flush=True)
     server.start()

@@ -1,0 +1,63 @@
+"""pyproject.toml, the pins and the two conda files tell one story."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from packaging.requirements import Requirement
+
+from tools._environment import ROOT, pyproject
+from tools.rehearse import binder_environment
+
+PROJECT = pyproject()["project"]
+
+
+def test_the_conda_files_are_the_same():
+    assert (ROOT / "environment.yml").read_bytes() == (ROOT / "binder/environment.yml").read_bytes()
+
+
+def test_binder_has_the_projects_requirements():
+    assert binder_environment() == ("3.12", sorted(PROJECT["dependencies"]))
+
+
+@pytest.mark.parametrize(
+    ("name", "version"), [("cvxpy", "1.8.2"), ("schemdraw", "0.19"), ("jupyterlab", "4.4.9")]
+)
+def test_the_bounds_allow_what_binder_has(name, version):
+    [requirement] = [r for r in map(Requirement, PROJECT["dependencies"]) if r.name == name]
+    assert version in requirement.specifier
+
+
+def test_every_requirement_is_pinned_within_its_bounds():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = [re.fullmatch(r"([\w-]+)==([\w.]+)( ; .*)?", s) for s in lines if not s.startswith("#")]
+    assert all(pins), "a pin is a name and a version, with no URL"
+    for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
+        for requirement in map(Requirement, group):
+            versions = [pin[2] for pin in pins if pin[1] == requirement.name]
+            assert versions, f"{requirement.name} is not pinned"
+            assert all(version in requirement.specifier for version in versions)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such permission")
+@pytest.mark.parametrize("script", ["postBuild", "start"])
+def test_binders_scripts_can_be_run(script):
+    assert os.access(ROOT / "binder" / script, os.X_OK)
+
+
+@pytest.mark.slow
+def test_repo2docker_finds_the_environment_and_the_scripts(tmp_path):
+    shutil.copytree(ROOT / "binder", tmp_path / "binder")
+    for name in ["environment.yml", "pyproject.toml"]:
+        shutil.copy(ROOT / name, tmp_path)
+    options = ["--no-build", "--user-id", "1000", "--user-name", "jovyan"]
+    command = [sys.executable, "-m", "repo2docker", *options, tmp_path]
+    dockerfile = subprocess.check_output(command, text=True)
+    # It exits with 0 even when it has found nothing.
+    assert re.search(r"env update .*binder/environment.yml", dockerfile)
+    assert "py-3.12" in dockerfile
+    assert "binder/postBuild" in dockerfile
+    assert "binder/start" in dockerfile

@@ -1,0 +1,48 @@
+"""A Sphinx extension that fits the notebooks to the site."""
+
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+from tools.address import current, launch_link
+
+
+def _keep_formulas_whole(app: Sphinx, tree: nodes.document) -> None:
+    r"""Sphinx would wrap a formula of several lines in ``split``, which forbids ``\tag``."""
+    for block in tree.findall(nodes.math_block):
+        if not (block.get("nowrap") or block.get("no-wrap") or "amsmath" in block["classes"]):
+            block[:] = [nodes.Text(rf"\[{block.astext()}\]")]
+            block["nowrap"] = block["no-wrap"] = True
+
+
+def _add_launch_link(app: Sphinx, tree: nodes.document) -> None:
+    """Say under a chapter's title how to run it."""
+    source = Path(app.env.doc2path(app.env.docname))
+    section = tree.next_node(nodes.section)
+    if source.suffix != ".ipynb" or section is None:
+        return
+    link = '<a href="../docs/install.html">run the course on your computer</a>'
+    if address := current(Path(app.srcdir)):
+        binder = escape(launch_link(address, source))
+        link = f'<a href="{binder}">launch this chapter on Binder</a> or {link}'
+    note = f'<p class="launch">The pictures here are still. To work the explorers, {link}.</p>'
+    section.insert(1, nodes.raw("", note, format="html"))
+
+
+def _write_front_door(app: Sphinx, error: Exception | None) -> None:
+    """The index lies in docs/, and a web server looks for it at the top."""
+    target = f"{app.config.root_doc}.html"
+    (Path(app.outdir) / "index.html").write_text(
+        f'<!doctype html><meta charset="utf-8"><title>{app.config.project}</title>'
+        f'<meta http-equiv="refresh" content="0; url={target}"><a href="{target}">Contents</a>\n'
+    )
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("doctree-read", _keep_formulas_whole)
+    app.connect("doctree-read", _add_launch_link)
+    app.connect("build-finished", _write_front_door)
+    return {"parallel_read_safe": True}
