@@ -84,6 +84,9 @@ class Plant:
         self._AB: tuple[Array, Array] | None = None  # known only where f is affine
         self._linearized: control.StateSpace | None = None
         self._set_outputs(h, outputs)
+        # These two are non-zero only in a plant that stands for a StateSpace.
+        self._D = np.zeros((len(self.outputs), m))
+        self._dt: float = 0
 
     def _set_outputs(self, h: Any, outputs: Signals | None) -> None:
         n, state_names = len(self.states), names(self.states)
@@ -170,6 +173,7 @@ class Plant:
         plant.outputs = tuple(self.signal(name) for name in chosen)
         plant._measure = lambda x: np.concatenate([self._measure(x), x])[rows]
         plant._C = None if self._C is None else pick(self._C)
+        plant._D = np.vstack([self._D, np.zeros((len(self.states), len(self.inputs)))])[rows]
         plant.y_eq = _frozen(plant._measure(self.x_eq))
         if (sys := self._linearized) is not None:
             plant._linearized = plant._state_space(sys.A, sys.B, pick(sys.C))
@@ -196,7 +200,8 @@ class Plant:
             A.copy(),
             B.copy(),
             C.copy(),
-            np.zeros((len(C), B.shape[1])),
+            self._D.copy(),
+            self._dt,
             states=names(self.states),
             inputs=names(self.inputs),
             outputs=names(self.outputs),
@@ -216,7 +221,10 @@ class Plant:
     def _use_matrices(self, A: Array, B: Array) -> None:
         AB, origin = np.hstack([A, B]), np.concatenate([self.x_eq, self.u_eq])
         self._AB = (A, B)
-        self._rates = lambda x, u: AB.dot(np.array(x + u) - origin).tolist()
+        if origin.any():
+            self._rates = lambda x, u: AB.dot(np.array(x + u) - origin).tolist()
+        else:
+            self._rates = lambda x, u: AB.dot(x + u).tolist()
 
     def centered(self) -> Self:
         """The same nonlinear plant in deviations from its equilibrium, which is then zero."""

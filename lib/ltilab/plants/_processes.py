@@ -68,7 +68,7 @@ def quadruple_tank(
 
     def speed(level: float) -> float:
         # The root's infinite slope at an empty tank would stall the solver, so round it off.
-        return sqrt(2 * g * level) if level > 1e-6 else sqrt(2e6 * g) * level
+        return sqrt(2 * g * level) if level > 1e-4 else sqrt(2e4 * g) * level
 
     def f(x: list[float], u: list[float]) -> list[float]:
         q1, q2, q3, q4 = a1 * speed(x[0]), a2 * speed(x[1]), a3 * speed(x[2]), a4 * speed(x[3])
@@ -92,7 +92,7 @@ def quadruple_tank(
         u_eq=[v1, v2],
         u_min=0,
         u_max=10,
-        domain={f"h{j}": (-0.001, inf) for j in (1, 2, 3, 4)},
+        domain={f"h{j}": (-0.01, inf) for j in (1, 2, 3, 4)},
         name="Quadruple tank",
         parameters=parameters,
     )

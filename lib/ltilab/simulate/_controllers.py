@@ -73,7 +73,7 @@ class LinearLaw:
         self.dt = dt
         self.z0 = np.zeros(Z.shape[1])
         self.references: int | None = R.shape[1]
-        self._stacked, self._feeds_back = np.hstack([Z, M, R]), bool(S.any())
+        self._stacked, self.feeds_back = np.hstack([Z, M, R]), bool(S.any())
 
     def respond(
         self, t: float, z: Array, m: Array, r: Array, low: list[float], high: list[float]
@@ -82,7 +82,7 @@ class LinearLaw:
         both = self._stacked.dot(np.concatenate((z, m, r)))
         u, update = both[: len(low)].tolist(), both[len(low) :]
         u_s = saturate(u, low, high)
-        return u, u_s, update + self.S.dot(u_s) if self._feeds_back else update
+        return u, u_s, update + self.S.dot(u_s) if self.feeds_back else update
 
     def demands(self, t: Array, z: Array, m: Array, r: Array) -> Array:
         """The demand for each row."""
@@ -121,7 +121,7 @@ class WrittenLaw:
     ) -> tuple[list[float], list[float], Array]:
         """The demand, the saturated input, and the update of ``z``."""
         # Copies, because `z += ...` in the reader's function must not rewrite the record.
-        values = self._values(t, z.copy(), m.copy(), r.copy())
+        values = self._values(t, z.copy(), m, r.copy())
         values["u"] = demand = _call(self._law, self._law_names, values, "law", len(low))
         u = demand.tolist()
         u_s = saturate(u, low, high)

@@ -4,6 +4,7 @@ import math
 import warnings
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import mul
 
 import numpy as np
 from scipy.integrate import ODEintWarning
@@ -21,8 +22,6 @@ class Loop:
     """A checked request for a simulation."""
 
     plant: Plant
-    discrete: bool
-    D: Array
     law: Law
     dt: float | None
     t: Array
@@ -57,7 +56,7 @@ class _Simulation:
 
         # Jumps between two samples become extra knots, which are left out of the record.
         jumps = loop.disturbance.jumps + (loop.reference.jumps if loop.dt is None else [])
-        jumps = [] if loop.discrete else [jump for jump in jumps if 0 < jump < loop.t[-1]]
+        jumps = [] if loop.plant._dt else [jump for jump in jumps if 0 < jump < loop.t[-1]]
         apart = [jump for jump in jumps if np.abs(loop.t - jump).min() > 1e-12 * jump]
         self.knots = np.union1d(loop.t, apart)
         self.kept = np.searchsorted(self.knots, loop.t)
@@ -113,9 +112,9 @@ class _Simulation:
     def solver(self) -> Exact | Discrete | Adaptive:
         loop, plant = self.loop, self.plant
         drives = [loop.x0 - plant.x_eq, loop.z0, self.r, self.noise, self.offset - plant.u_eq]
-        size = max(float(np.abs(drive).max(initial=0)) for drive in drives)
-        region = Region(plant, loop.domain, max(size, float(np.abs(plant.x_eq).max())))
-        if loop.discrete:
+        size = max(float(np.abs(drive).max(initial=0)) for drive in [plant.x_eq, *drives])
+        region = Region(plant, loop.domain, size)
+        if plant._dt:
             return Discrete(region)
         if (A := self.exact_matrix()) is not None:
             return Exact(A, loop.t[1], region)
@@ -139,22 +138,32 @@ class _Simulation:
     def continuous_rates(self, k: int) -> Rates:
         f, n, m, low, high = self.plant._rates, self.n, len(self.low), self.low, self.high
         law, reference, disturbance = self.law, self.loop.reference, self.loop.disturbance
-        offset = self.offset[k].tolist()
+        offset, noise = self.offset[k].tolist(), self.noise[k]
 
         def general(t: float, w: list[float]) -> list[float]:
             state = np.array(w)
             r = reference.at(t) if reference.varies else self.r[k]
-            measured = self.measure(state[:n]) + self.noise[k]
+            measured = self.measure(state[:n]) + noise
             _, u_s, update = law.respond(t, state[n:], measured, r, low, high)
-            extra = (self.bias[k] + disturbance.at(t)).tolist() if disturbance.varies else offset
-            return f(w[:n], added(u_s, extra)) + update.tolist()
+            push = (self.bias[k] + disturbance.at(t)).tolist() if disturbance.varies else offset
+            return f(w[:n], added(u_s, push)) + update.tolist()
 
         if self.feedback is None or not isinstance(law, LinearLaw):
             return general
 
-        # The usual case, kept lean: one product gives the demand and the controller's motion.
-        product = np.column_stack([self.feedback[0], self.feedback[1][k]]).dot
-        S = law.S if law.S.any() else None
+        # The usual cases, kept lean: one product gives the demand and the controller's motion.
+        G, c = self.feedback[0], self.feedback[1][k]
+        if len(G) == 1:
+            row, constant, least, most, extra = G[0].tolist(), c.item(), low[0], high[0], offset[0]
+
+            def single_gain(t: float, x: list[float]) -> list[float]:
+                u = sum(map(mul, row, x), constant)
+                return f(x, [(least if u < least else most if u > most else u) + extra])
+
+            return single_gain
+
+        product = np.concatenate((G, c[:, None]), axis=1).dot
+        S = law.S if law.feeds_back else None
 
         def linear(t: float, w: list[float]) -> list[float]:
             both = product([*w, 1.0]).tolist()
@@ -208,6 +217,6 @@ class _Simulation:
             demand = self.law.demands(t, z, true - origin + self.noise[kept], self.r[kept])
         demand += plant.u_eq
         u = np.clip(demand, loop.u_min, loop.u_max)
-        y += (u + self.offset[kept] - plant.u_eq) @ loop.D.T
+        y += (u + self.offset[kept] - plant.u_eq) @ plant._D.T
         measured = (true + self.noise[kept])[period * loop.stride]
         return Run(t, x, y, u, demand, measured, z, plant, loop.u_min, loop.u_max, loop.dt, stopped)

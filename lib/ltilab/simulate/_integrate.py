@@ -19,6 +19,7 @@ _RTOL, _ATOL = 1e-7, 1e-9
 # Smooth motion takes a few evaluations for each sample, and chatter takes thousands.
 _EVALUATIONS_PER_SAMPLE = 200
 _EVALUATIONS_PER_START = 400
+_LOANS = 10
 
 
 class Stop(Exception):
@@ -120,7 +121,7 @@ class Adaptive:
             yield from self._stretch(rates, w, times)
             return
         for start, end in pairwise(times):
-            w = self._halving(rates, w, start, end, 2) or self._lsoda(rates, w, [start, end])[0]
+            w = self._halving(rates, w, start, end, 2) or self._creep(rates, w, start, end)
             self._region.check(end, w)
             yield w
 
@@ -130,7 +131,10 @@ class Adaptive:
         while first < len(times) - 1:
             self._budget, self._checked = self._reserve, times[first]
             try:
-                rows = self._lsoda(rates, w, times[first : last + 1])
+                if last == first + 1:
+                    rows = [self._creep(rates, w, times[first], times[last])]
+                else:
+                    rows = self._lsoda(rates, w, times[first : last + 1], self._max_step)
             except Stop as stop:
                 if last == first + 1:
                     raise
@@ -144,18 +148,35 @@ class Adaptive:
                 w, first = rows[-1], last
                 last = first + 1 if times[first] < doubt else len(times) - 1
 
-    def _lsoda(self, rates: Rates, w: list[float], times: list[float]) -> list[list[float]]:
+    def _creep(self, rates: Rates, w: list[float], start: float, end: float) -> list[float]:
+        """The state at ``end``. A stop must recur with small steps: a bold trial step may stray."""
+        try:
+            return self._lsoda(rates, w, [start, end], self._max_step)[0]
+        except _TooFast:
+            raise
+        except Stop:
+            return self._lsoda(rates, w, [start, end], (end - start) / 50)[0]
+
+    def _lsoda(
+        self, rates: Rates, w: list[float], times: list[float], max_step: float
+    ) -> list[list[float]]:
         check, now = self._region.check, times[0]
         budget = min(self._reserve, self._budget + _EVALUATIONS_PER_START)
+        loans = 0 if self._short else _LOANS
 
         def guarded(state: Array, t: float) -> list[float]:
-            nonlocal budget, now
+            nonlocal budget, loans, now
             budget, now = budget - 1, t
             if budget < 0:
-                earned = (t - self._checked) / self._spacing * _EVALUATIONS_PER_SAMPLE
-                if earned < _EVALUATIONS_PER_SAMPLE:
+                samples = (t - self._checked) / self._spacing
+                if samples >= 1:
+                    budget = min(samples * _EVALUATIONS_PER_SAMPLE, self._reserve)
+                elif loans and samples > 1e-3 and t < times[0] + self._spacing:
+                    # In a long run, the whole transient after a jump may fit in one sample.
+                    budget, loans = self._reserve, loans - 1
+                else:
                     raise _TooFast(t)
-                budget, self._checked = min(earned, self._reserve), t
+                self._checked = t
             values = state.tolist()
             check(t, values)
             return rates(t, values)
@@ -168,7 +189,7 @@ class Adaptive:
                 rtol=_RTOL,
                 atol=self._atol,
                 tcrit=times[-1:],
-                hmax=self._max_step,
+                hmax=max_step,
                 mxstep=10**6,
             )
         except ODEintWarning:

@@ -87,9 +87,9 @@ def closed_loop(
     >>> run.peak("F")
     3.0
     """
-    model, D, plant_dt = _model(plant)
+    model = _model(plant)
     law = control_law(controller, model)
-    if law.reads_output and D.any():
+    if law.reads_output and model._D.any():
         raise ValueError(
             "The plant has a non-zero D, so u and y would depend on each other. "
             "Feed back the state, or use the system with D = 0."
@@ -105,9 +105,7 @@ def closed_loop(
         model,
         law,
         Input(0.0 if reference is None else reference, "reference", law.references),
-        D=D,
-        discrete=bool(plant_dt),
-        dt=_sampling_time(plant_dt, law.dt, dt),
+        dt=_sampling_time(model._dt, law.dt, dt),
         duration=duration,
         x0=x0,
         z0=law.z0 if z0 is None else vector(z0, "z0", len(law.z0)),
@@ -146,8 +144,8 @@ def open_loop(
     >>> print(f"{run['omega'][-1]:.3f}")
     0.999
     """
-    model, D, plant_dt = _model(plant)
-    dt, m = _sampling_time(plant_dt, None, dt), len(model.inputs)
+    model = _model(plant)
+    dt, m = _sampling_time(model._dt, None, dt), len(model.inputs)
     source: Any = model.u_eq if u is None else u
     if dt and not callable(source) and (rows := numbers(source, "u")).size > m:
         source = sequence(rows if rows.ndim > 1 or m == 1 else rows[None], dt, _duration(duration))
@@ -155,8 +153,6 @@ def open_loop(
         model,
         feedthrough(model),
         Input(source, "u", m, origin=model.u_eq),
-        D=D,
-        discrete=bool(plant_dt),
         dt=dt,
         duration=duration,
         x0=x0,
@@ -174,8 +170,6 @@ def _start(
     law: Law,
     reference: Input,
     *,
-    D: Array,
-    discrete: bool,
     dt: float | None,
     duration: float,
     x0: ArrayLike | None,
@@ -187,7 +181,7 @@ def _start(
     samples: int,
 ) -> Run:
     n, m = len(plant.states), len(plant.inputs)
-    t, stride = _times(_duration(duration), samples, dt, discrete, n + len(z0))
+    t, stride = _times(_duration(duration), samples, dt, bool(plant._dt), n + len(z0))
     x0 = plant.x_eq if x0 is None else vector(x0, "x0", n)
     ranges = {**plant.domain, **state_ranges(domain or {}, plant.states)}
 
@@ -199,8 +193,6 @@ def _start(
     return simulate(
         Loop(
             plant=plant,
-            discrete=discrete,
-            D=D,
             law=law,
             dt=dt,
             t=t,
@@ -218,10 +210,9 @@ def _start(
     )
 
 
-def _model(plant: Any) -> tuple[Plant, Array, float]:
-    """A plant, its D, and its ``dt`` as python-control has it."""
+def _model(plant: Any) -> Plant:
     if isinstance(plant, Plant):
-        return plant, np.zeros((len(plant.outputs), len(plant.inputs))), 0
+        return plant
     if not isinstance(plant, control.LTI):
         raise TypeError(
             f"plant must be a Plant or a control.StateSpace, but is a {type(plant).__name__}. "
@@ -237,7 +228,8 @@ def _model(plant: Any) -> tuple[Plant, Array, float]:
     model = linear_plant(
         A, B, C, states=states, inputs=inputs, outputs=outputs, name="Linear system"
     )
-    return model, D, dt
+    model._D, model._dt = D, dt
+    return model
 
 
 def _names(labels: list[str], letter: str) -> list[str]:
