@@ -193,7 +193,7 @@ def _conflict(demands: Demands, best: ConstrainedFeedback, names: list[str]) -> 
     else:
         cause = f"{', '.join(wanted[:-1])} and {wanted[-1]} conflict. Relax one of them"
     return (
-        f"No gain was found: from this x0, {cause}, or start nearer the origin. The best design "
-        f"needs limits {np.ceil(100 * used.max()) / 100:.4g} times as wide. The LMIs are "
+        f"No gain was found: from this x0, {cause}, or start nearer the origin. With every limit "
+        f"{1.01 * used.max():.3g} times as wide, all the demands can be met. The LMIs are "
         "sufficient, not necessary, so a gain may exist that they cannot certify."
     )

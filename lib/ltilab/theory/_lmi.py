@@ -97,7 +97,7 @@ def search(demands: Demands, design: ConstrainedFeedback) -> ConstrainedFeedback
 
 def _unit_ball(P: Array) -> tuple[Array, Array]:
     """T and its inverse, such that x = Tz maps the unit ball onto xᵀPx ≤ 1."""
-    inverse = np.linalg.cholesky(P).T
+    inverse = np.asarray(np.linalg.cholesky(P).T, dtype=float)
     return solve_triangular(inverse, np.eye(len(P))), inverse
 
 
@@ -119,20 +119,25 @@ def _step(
     G, J = S @ G, S @ J
     fall = -(np.kron(G, J) + np.kron(J, G) + (np.kron(G, G) if demands.dt else 0))
     rows = demands.signals @ lift / (excess * demands.limits[:, None])
+    present_fall = (fall @ np.diag([1.0] * n + [0.0] * m).ravel()).reshape(n, n)
     z0 = inverse @ demands.x0
     Z = _solve(
         (n, m, len(rows)),
         fall=fall,
-        least_fall=SHRINK * (fall @ np.diag(np.arange(n + m) < n).ravel()).reshape(n, n)
-        + CLEARANCE * np.eye(n),
+        least_fall=SHRINK * present_fall + CLEARANCE * np.eye(n),
         squares=np.einsum("ki,kj->kij", rows, rows).reshape(len(rows), -1),
         goal=(1 - CLEARANCE) / excess**2,
         start=np.outer(z0, z0),
     )
-    if Z is None or np.linalg.eigvalsh(Z[:n, :n])[0] <= 0:
+    if Z is None:
         return None
-    P = np.linalg.inv(Z[:n, :n])
-    return certified(demands, design.K + V @ Z[n:, :n] @ P @ inverse, inverse.T @ P @ inverse)
+    # The LMIs are convex, so a shorter step mends an answer that lies just outside them.
+    for length in (1, 0.99, 0.9, 0.5):
+        Q, Y = length * Z[:n, :n] + (1 - length) * np.eye(n), length * Z[n:, :n]
+        P = np.linalg.inv(Q)
+        if found := certified(demands, design.K + V @ Y @ P @ inverse, inverse.T @ P @ inverse):
+            return found
+    return None
 
 
 def _solve(shape: tuple[int, int, int], **values: Array | float) -> Array | None:

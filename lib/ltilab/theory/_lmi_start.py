@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.linalg import matrix_balance, solve_continuous_are, solve_discrete_are
-from scipy.sparse.csgraph import shortest_path
 
 from ._inputs import Array
 from ._lmi import ConstrainedFeedback, Demands, certified
@@ -64,7 +63,7 @@ def _response(A: Array, B: Array) -> Array:
     # The angle of one radian stays clear of likely poles. The mask keeps exact zeros exact.
     points = np.exp(1j) * (1 + np.r_[0, np.abs(np.linalg.eigvals(A))])
     responses = np.linalg.solve(points[:, None, None] * np.eye(len(A)) - A, B[None])
-    linked = np.isfinite(shortest_path(A != 0, unweighted=True))
+    linked = np.linalg.matrix_power((A != 0) | np.eye(len(A), dtype=bool), len(A))
     return np.abs(responses).max(axis=0) * (linked @ (B != 0))
 
 
