@@ -43,6 +43,7 @@ def test_the_documented_exercise_works():
         (M * 57.3, "degrees"),
         (M / 57.3, "180/π"),
         (3 * M, "same factor"),
+        (1e-12 * M, "same factor"),
         (1.02 * M, "more digits"),
         ([[1, 2], [9, 5]], "3 of its 4 entries right. The first wrong one is at [1, 0]"),
         ([1, 2, 3, 5], "shape (2, 2)"),

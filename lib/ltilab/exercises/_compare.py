@@ -161,7 +161,7 @@ def _difference(given: Array, expected: Array, name: str, tolerance: float, floo
         side = "high" if given.item() > expected.item() else "low"
         return f"{name} is {given.item():.4g}, which is too {side}."
     factor = np.vdot(given, expected) / (np.vdot(expected, expected) or 1)
-    if abs(factor) > 1e-9 and _close(given / factor, expected, tolerance, floor):
+    if factor and _close(given / factor, expected, tolerance, floor):
         return f"{name} has the right proportions, but every entry is off by the same factor."
     off = np.argwhere(_off(given, expected, tolerance, floor))
     first = f"{off[0].tolist()}, where you have {given[tuple(off[0])] + 0:.4g}"

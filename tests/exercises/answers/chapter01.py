@@ -44,6 +44,7 @@ ANSWERS = {
         "wrong": {
             "transposed": lambda g, x: nudged(g, x) / 2,
             "twice too steep": lambda g, x: nudged(g, x).T,
+            "tiny": lambda g, x: nudged(g, x).T * 1e-6 / 2 * 1e-6,
             "at once": all_at_once,
             "still there": never_reset,
         },

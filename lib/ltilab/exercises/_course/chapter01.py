@@ -90,6 +90,9 @@ def differences(jacobian: Any) -> str:
             "Every slope is twice too steep. The two points are 2ε apart.": (
                 lambda g, x: 2 * exact(g, x)
             ),
+            "The slopes are tiny. `/ 2 * eps` multiplies by ε; write `/ (2 * eps)`.": (
+                lambda g, x: 1e-12 * exact(g, x)
+            ),
             "All the entries of x move at once. Nudge one at a time, a column each.": all_at_once,
             "Each nudge is still there when the next is made. Start again from x.": never_reset,
         },
@@ -149,7 +152,7 @@ def lift(u_hold: Any, K_arm: Any) -> None:
             ),
             SIGN_OF_K: K[0] > 0 and K[1] > 0,
             "The torque is largest at the start, where only k₁ acts. Make k₁ gentler.": u[0] > 6,
-            "The arm swings past 60° and rings. Add damping with k₂.": (
+            "The arm swings past 60° and rings. A more negative k₂ adds damping.": (
                 damping < 1.3 * np.sqrt(abs(stiffness)) and angle.max() > 61
             ),
             "The arm creeps up too slowly. Use less damping, or more stiffness.": (
