@@ -6,42 +6,61 @@ are insensitive, as in E. K. Chu, "Pole assignment via the Schur form", Systems 
 """
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from ._inputs import Array
-from ._poles import Poles
+from ._poles import Poles, match, speeds
 
 # A further eigenvector for a repeated pole may cost this many times the gain of the first.
 # Past that, the pole continues as a Jordan chain.
 _PRICE = 1e4
 
 
-def deflation_gain(A: Array, B: Array, poles: Poles, speed: Array, discrete: bool) -> Array:
-    """A gain that gives A + BK the poles, for a reachable pair. ``speed`` is that of each pole."""
-    n = len(A)
+def deflation_gain(A: Array, B: Array, poles: Poles, discrete: bool) -> Array:
+    """A gain that gives A + BK the poles, for a reachable pair."""
+    speed = speeds(poles, A, discrete)
     # Working about z = 1 keeps the digits of a quickly sampled plant.
-    A, poles = A - discrete * np.eye(n), poles - discrete
-    state, unit = _units(A, B, speed)
-    A, B = A * state / state[:, None], B * unit / state[:, None]
-    U, sigma, Vt = np.linalg.svd(B, full_matrices=False)
-    used = sigma > 1e-12 * sigma[0]
-    K = _assign(A, U[:, used], poles)
-    return unit[:, None] * (Vt[used].T / sigma[used]) @ K / state
+    A, poles = A - discrete * np.eye(len(A)), poles - discrete
+    best, least = None, np.inf
+    for unit in _units(A, B, speed):
+        with suppress(np.linalg.LinAlgError):
+            K = _scaled_gain(A * unit / unit[:, None], B / unit[:, None], poles) / unit
+            miss = match(np.linalg.eigvals(A + B @ K), poles, speed)[1].max()
+            # A narrow win would let round-off choose, and the gain would jump as a pole moves.
+            if miss < least / 100:
+                best, least = K, miss
+        if least < 1e-12:
+            break
+    if best is None:
+        raise np.linalg.LinAlgError("no finite gain was found")
+    return best
 
 
-def _units(A: Array, B: Array, speed: Array) -> tuple[Array, Array]:
-    """Units in which each state and each input matter equally at the speeds of the poles."""
+def _units(A: Array, B: Array, speed: Array) -> Iterator[Array]:
+    """Units for the states: the caller's, then ones in which the inputs move all states alike."""
+    yield np.ones(len(A))
     points = np.array([speed.min(), speed.max()]) * np.exp(1.1j)
     response = np.abs(np.linalg.solve(points[:, None, None] * np.eye(len(A)) - A, B))
     reach = np.sqrt(response[0] * response[1])
-    unit = np.ones(B.shape[1])
-    for _ in range(12):
-        state = reach @ unit
-        state[state == 0] = 1
-        total = (1 / state) @ reach
-        unit = 1 / np.where(total > 0, total, 1)
-    return state, unit
+    unit = np.ones(len(A))
+    for sweep in range(12):
+        unit = _nonzero(reach @ (1 / _nonzero((1 / unit) @ reach)))
+        if sweep in (0, 2, 11):
+            yield unit
+
+
+def _nonzero(sizes: Array) -> Array:
+    return np.where(sizes > 0, sizes, 1)
+
+
+def _scaled_gain(A: Array, B: Array, poles: Poles) -> Array:
+    strength = _nonzero(np.abs(B).max(axis=0))
+    U, sigma, Vt = np.linalg.svd(B / strength, full_matrices=False)
+    used = sigma > 1e-12 * sigma[0]
+    return (Vt[used].T / sigma[used]) @ _assign(A, U[:, used], poles) / strength[:, None]
 
 
 def _assign(A: Array, B: Array, poles: Poles) -> Array:
@@ -62,7 +81,9 @@ def _assign(A: Array, B: Array, poles: Poles) -> Array:
             equations = motion[done:] - pole * np.eye(size, size + m)
             pairs = np.linalg.qr(equations.conj().T, mode="complete")[0][:, size:]
             rate = abs(pole) or np.abs(poles).max() or 1
-            costs = np.vstack([rate * pairs[:size], pairs[size:], motion[:done] @ pairs])
+            # Slowing a fast mode takes a large gain in any case, which must not swamp the choice.
+            thrift = 0.5 * rate / (rate + np.linalg.norm(A))
+            costs = np.vstack([rate * pairs[:size], thrift * pairs[size:], motion[:done] @ pairs])
             pairs = pairs @ np.linalg.inv(np.linalg.qr(costs, mode="r"))
             chosen = _cheapest(pairs, size, count)
             added = chosen.shape[1]

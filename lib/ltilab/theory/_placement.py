@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from ._ackermann import MAX_ORDER, ackermann_gain
 from ._deflation import deflation_gain
 from ._inputs import Array, describe_modes, system
-from ._poles import Poles, match, paired, requested, speeds
-from ._staircase import fixed_modes
+from ._poles import TOLERANCE, Poles, match, paired, requested, speeds
+from ._staircase import fixed_modes, split
 
 
 def feedback_gain(sys: control.StateSpace, poles: ArrayLike) -> Array:
@@ -114,9 +114,9 @@ def place(
     fixed = fixed_modes(A, B)
     free = wanted
     if len(fixed):
-        own, kept = match(fixed, wanted, speed)
-        if not kept.all():
-            raise ValueError(refusal.format(modes=describe_modes(fixed[~kept], discrete)))
+        own, miss = match(fixed, wanted, speed)
+        if len(lacking := fixed[miss > TOLERANCE]):
+            raise ValueError(refusal.format(modes=describe_modes(lacking, discrete)))
         free = np.delete(wanted, own)
         # A real fixed mode may have taken one half of a pair that is all but real.
         free = paired(np.where(np.isin(free.conj(), free), free, free.real), name)
@@ -125,7 +125,8 @@ def place(
     try:
         with np.errstate(all="ignore"):
             if len(fixed):
-                inward, outward = _reachable_part(A, B, len(free))
+                parts = split(A, B)
+                inward, outward = parts.inverse[:, : parts.rank], parts.T[: parts.rank]
                 K = _gain(outward @ A @ inward, outward @ B, free, discrete) @ outward
             else:
                 K = _gain(A, B, free, discrete)
@@ -142,19 +143,14 @@ def place(
 def _gain(A: Array, B: Array, poles: Poles, discrete: bool) -> Array:
     if B.shape[1] == 1 and len(A) <= MAX_ORDER:
         return ackermann_gain(A, B, poles)
-    return deflation_gain(A, B, poles, speeds(poles, A, discrete), discrete)
-
-
-def _reachable_part(A: Array, B: Array, rank: int) -> tuple[Array, Array]:
-    V = np.linalg.svd(control.ctrb(A / (np.abs(A).max() or 1), B))[0][:, :rank]
-    return V, V.T
+    return deflation_gain(A, B, poles, discrete)
 
 
 def _warn_if_missed(found: Poles, wanted: Poles, speed: Array, discrete: bool, name: str) -> None:
-    own, agree = match(found, wanted, speed)
+    own, miss = match(found, wanted, speed)
     wanted = wanted[own]
     outside, asked = (np.abs(z) - 1 if discrete else z.real for z in (found, wanted))
-    agree &= (outside < 0) | (asked > -1e-9 * speed[own])
+    agree = (miss <= 10 * TOLERANCE) & ((outside < 0) | (asked > -1e-9 * speed[own]))
     if not agree.all():
         worst = np.where(agree, -1, np.abs(found - wanted) / speed[own]).argmax()
         got, want = (f"{z if z.imag else z.real:.7g}" for z in (found[worst], wanted[worst]))

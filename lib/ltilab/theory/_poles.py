@@ -8,7 +8,7 @@ from ._inputs import Array, numbers
 
 Poles = NDArray[np.complex128]
 
-_TOLERANCE = 1e-6
+TOLERANCE = 1e-6
 
 
 def requested(value: ArrayLike, name: str, count: int) -> Poles:
@@ -57,15 +57,19 @@ def speeds(poles: Poles, A: Array, discrete: bool) -> Array:
     return np.where(speed > 1e-12 * fastest, speed, fastest)
 
 
-def match(found: Poles, poles: Poles, speed: Array) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
-    """For each eigenvalue found, the index of its own pole, and whether the two agree.
+def match(found: Poles, poles: Poles, speed: Array) -> tuple[NDArray[np.intp], Array]:
+    """For each eigenvalue found, the index of its own pole, and the relative error behind the miss.
 
-    Round-off scatters a k-fold eigenvalue by the k-th root of its size, so k poles that lie that
-    close together share the k-th root of the tolerance.
+    An error scatters a k-fold eigenvalue by its k-th root, but moves the mean only in proportion.
+    So among k poles close together a miss counts to the power k, and their mean miss in full.
     """
-    distance = np.abs(found[:, None] - poles) / speed
-    rows, own = linear_sum_assignment(distance**2)
-    radii = _TOLERANCE ** (1 / np.arange(1, len(poles) + 1))
-    neighbors = np.sort(np.abs(poles[:, None] - poles) / speed[:, None], axis=1)
-    allowed = np.where(neighbors <= radii / 4, radii, 0).max(axis=1)
-    return own, distance[rows, own] <= allowed[own]
+    # The root keeps an exact match from being traded for two middling ones.
+    own = linear_sum_assignment(np.sqrt(np.abs(found[:, None] - poles) / speed))[1]
+    poles, speed = poles[own], speed[own]
+    apart = np.abs(poles[:, None] - poles) / speed[:, None]
+    radii = TOLERANCE ** (1 / np.arange(1, len(own) + 1)) / 4
+    cluster = apart <= np.where(np.sort(apart) <= radii, radii, 0).max(axis=1, keepdims=True)
+    k = cluster.sum(axis=1)
+    miss = np.abs(found - poles) / speed
+    scatter = np.where(miss < 1, np.minimum(miss, 1) ** k, miss)
+    return own, np.maximum(scatter, np.abs(cluster @ (found - poles)) / (k * speed))

@@ -1,17 +1,28 @@
-"""The stabilising solution of the algebraic Riccati equation, (31) and (65), refined and checked."""
+"""The stabilising solution of the algebraic Riccati equations (31) and (65), checked."""
 
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
 from ._inputs import Array
 
-_EXACT = 1e-12  # a relative residual that needs no refinement
+_EXACT = 2e-14  # a relative residual that needs no refinement
 _ACCEPTABLE = 1e-7
+_EDGE = 1e-11  # with less damping than this, a small residual no longer means a small error
 _NEWTON_STEPS = 60
+
+
+class _Solution(NamedTuple):
+    P: Array
+    residual: float
+    damping: float  # the least relative distance of a closed-loop pole from the edge of stability
+
+
+_NONE = _Solution(np.empty((0, 0)), np.inf, 0)
 
 
 def stabilizing_solution(A: Array, B: Array, Qx: Array, R: Array, discrete: bool) -> Array:
@@ -22,29 +33,27 @@ def stabilizing_solution(A: Array, B: Array, Qx: Array, R: Array, discrete: bool
     array([[8.]])
     """
     A, B, Qx, unit = balanced(A, B, Qx, R)
-    best, smallest = None, np.inf
+    best = _NONE
     # SciPy's complaints about conditioning are superseded by the residual that we measure.
     with warnings.catch_warnings(action="ignore"):
         for guess in _guesses(A, B, Qx, discrete):
-            P, residual = _refined(A, B, Qx, guess, discrete)
-            if residual < smallest:
-                best, smallest = P, residual
-            if smallest <= _ACCEPTABLE:
+            best = min(best, _refined(A, B, Qx, guess, discrete), key=lambda each: each.residual)
+            if best.residual <= _ACCEPTABLE:
                 break
-    if best is None or smallest > 1e-3:
+    if best.residual > 1e-3:
         raise ValueError(
             "No stabilising solution of the Riccati equation could be found in floating point: a "
             "mode is almost impossible to move, or lies on the edge of stability with almost no "
             "weight. Bring the weights closer in size, or simplify the model."
         )
-    if smallest > _ACCEPTABLE:
+    if best.residual > _ACCEPTABLE or best.damping < _EDGE:
         warnings.warn(
-            f"The Riccati equation is ill-conditioned, and holds only to a relative {smallest:.0e}."
-            " Bring the weights closer in size, or simplify the model.",
+            "The Riccati equation is ill-conditioned, so P and the gain may be inaccurate. "
+            "Bring the weights closer in size, or simplify the model.",
             RuntimeWarning,
             stacklevel=3,
         )
-    return best / np.outer(unit, unit)
+    return best.P / np.outer(unit, unit)
 
 
 def optimal_gain(A: Array, B: Array, R: Array, P: Array, discrete: bool) -> Array:
@@ -83,6 +92,10 @@ def _guesses(A: Array, B: Array, Qx: Array, discrete: bool) -> Iterator[Array]:
     for rebalance in (False, True):
         with suppress(ValueError):
             yield solve(A, B, Qx, np.eye(m), balanced=rebalance)
+    # A weak input makes P huge. The same equation for P / boost**2 has an input as strong as A.
+    boost = np.sqrt(np.abs(A).max()) / np.abs(B).max()
+    with suppress(ValueError):
+        yield boost**2 * solve(A, boost * B, Qx / boost**2, np.eye(m), balanced=False)
     yield np.zeros((n, n))
     # Heavier weights pull the closed loop away from the edge of stability, where solvers fail.
     for extra in (1e-8, 1, 1e8):
@@ -90,28 +103,29 @@ def _guesses(A: Array, B: Array, Qx: Array, discrete: bool) -> Iterator[Array]:
             yield solve(A, B, Qx + extra * np.eye(n), np.eye(m))
 
 
-def _refined(A: Array, B: Array, Qx: Array, P: Array, discrete: bool) -> tuple[Array, float]:
-    """Newton's method from P: the best stabilising iterate, and its relative residual."""
-    best, smallest = P, np.inf
+def _refined(A: Array, B: Array, Qx: Array, P: Array, discrete: bool) -> _Solution:
+    """The best stabilising iterate of Newton's method from P."""
+    best = _NONE
     with suppress(ValueError):
         for _ in range(_NEWTON_STEPS):
             P = (P + P.T) / 2
             K = optimal_gain(A, B, np.eye(B.shape[1]), P, discrete)
             closed = A + B @ K
             poles = np.linalg.eigvals(closed)
-            if (np.abs(poles).max() >= 1) if discrete else (poles.real.max() >= 0):
+            damping = (1 - np.abs(poles) if discrete else -poles.real / np.abs(poles)).min()
+            if not damping > 0:
                 break
             residual, size = _residual(A, B, Qx, K, P, discrete)
-            stalled = smallest <= _ACCEPTABLE and size > smallest / 2
-            if size < smallest:
-                best, smallest = P, size
+            stalled = best.residual <= _ACCEPTABLE and size > best.residual / 2
+            if size < best.residual:
+                best = _Solution(P, size, damping)
             if size <= _EXACT or stalled:
                 break
             if discrete:
                 P = P + linalg.solve_discrete_lyapunov(closed.T, residual)
             else:
                 P = P + linalg.solve_continuous_lyapunov(closed.T, -residual)
-    return best, smallest
+    return best
 
 
 def _residual(
