@@ -19,6 +19,8 @@ from ltilab.simulate import Run
 if TYPE_CHECKING:
     from ltilab.explore._widget import View
 
+_SHOWN_WARNINGS = (UserWarning, RuntimeWarning)
+
 
 class Explorer:
     """A live figure. Leave it as the last line of a cell to show it.
@@ -130,11 +132,12 @@ class Explorer:
         self._error: Exception | None = None
         scene = Scene()
         with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
-            warnings.simplefilter("always", UserWarning)
+            for category in _SHOWN_WARNINGS:
+                warnings.simplefilter("always", category)
             try:
                 self._result = self._compute(**copy.deepcopy(values))
                 scene.add(self._panels(**self._panel_arguments()))
-                scene.say(str(w.message) for w in caught if issubclass(w.category, UserWarning))
+                scene.say(str(w.message) for w in caught if issubclass(w.category, _SHOWN_WARNINGS))
                 scene.place(self._controls, before, hold=hold)
             except Exception as error:
                 # A bug that shows at once is best found from its traceback.

@@ -61,11 +61,9 @@ function drawAxes(ctx, panel, frame, look) {
   ];
   ctx.strokeStyle = ctx.fillStyle = look.colors.ink;
   ctx.lineWidth = 1;
-  ctx.globalAlpha = 0.13;
-  ctx.beginPath();
-  for (const x of xs) ctx.rect(Math.round(frame.x(x)) + 0.5, top, 0, height);
-  for (const y of ys) ctx.rect(left, Math.round(frame.y(y)) + 0.5, width, 0);
-  ctx.stroke();
+  ctx.globalAlpha = 0.12;
+  for (const x of xs) ctx.fillRect(Math.round(frame.x(x)), top, 1, height);
+  for (const y of ys) ctx.fillRect(left, Math.round(frame.y(y)), width, 1);
   ctx.globalAlpha = 0.4;
   ctx.strokeRect(left, top, width, height);
   ctx.globalAlpha = 1;
