@@ -4,7 +4,6 @@
 Doing it twice, at two precisions, checks every entry and tells which are exactly zero.
 """
 
-import decimal
 import warnings
 from typing import NamedTuple
 
@@ -12,11 +11,11 @@ import control
 import numpy as np
 from numpy.typing import NDArray
 
+from ._decimals import MAX_STATES_IN_DECIMALS, decimals, long_arithmetic
 from ._decomposition import with_new_states
 from ._inputs import Array, describe_modes, system
 from ._staircase import fixed_modes, speed
 
-MAX_STATES = 30
 ILL_CONDITIONED = 1e8
 
 
@@ -109,10 +108,10 @@ def _check_size(form: str, states: int, channels: int, channel: str, choice: str
             f"The {form} canonical form is for a single {channel} (SISO), but sys has {channels}. "
             f"Choose one {channel}, for example with {choice}."
         )
-    if states > MAX_STATES:
+    if states > MAX_STATES_IN_DECIMALS:
         raise ValueError(
-            f"sys has {states} states, and the limit for a canonical form is {MAX_STATES}. "
-            "Work in the original coordinates, which are far better conditioned."
+            f"sys has {states} states, and the limit for a canonical form is "
+            f"{MAX_STATES_IN_DECIMALS}. Work in the original, far better conditioned coordinates."
         )
 
 
@@ -145,8 +144,8 @@ def _companion(A: Array, B: Array, C: Array) -> tuple[Array, Array, Array, Array
 def _rows(A: NDArray, B: NDArray, C: NDArray, digits: int) -> NDArray:
     """The last row of (15a), ``T``, ``T⁻¹`` and ``CT⁻¹``, stacked, as decimals."""
     n = len(A)
-    with decimal.localcontext(decimal.Context(prec=digits)):
-        A, b, C = (np.frompyfunc(decimal.Decimal, 1, 1)(M) for M in (A, B[:, 0], C))
+    with long_arithmetic(digits):
+        A, b, C = decimals(A), decimals(B[:, 0]), decimals(C)
         powers = [b]
         for _ in range(n):
             powers.append(A @ powers[-1])

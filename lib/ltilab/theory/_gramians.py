@@ -2,15 +2,21 @@
 
 All are built by doubling, ``X(2t) = X(t) + Φ(t) X(t) Φ(t)*``. It only adds semi-definite terms and
 never runs time backwards, so a stiff or unstable ``A`` causes no cancellation or false overflow.
+Squaring Φ does lose digits if ``A`` is far from normal, so each result is checked, and made again
+in long decimals if need be.
 """
 
+import decimal
 import math
+import warnings
 
 import control
 import numpy as np
+from numpy.typing import NDArray
 
+from ._decimals import MAX_STATES_IN_DECIMALS, decimals, long_arithmetic
 from ._inputs import Array, describe_modes, scalar, system
-from ._staircase import split, unstable
+from ._staircase import fixed_modes, split, unstable
 
 
 def controllability_gramian(sys: control.StateSpace, horizon: float = math.inf) -> Array:
@@ -66,41 +72,32 @@ def observability_gramian(sys: control.StateSpace, horizon: float = math.inf) ->
 
 
 def _gramian(A: Array, B: Array, horizon: float, discrete: bool) -> Array:
+    horizon = _checked(horizon, discrete)
     modes = np.linalg.eigvals(A)
     growing = unstable(modes, A, discrete)
-    if isinstance(horizon, float | np.floating) and horizon == math.inf:
-        if growing.size:
-            raise ValueError(
-                "A Gramian over an infinite horizon needs a stable system, but this one is not "
-                f"stable: it has the {describe_modes(growing, discrete)}. "
-                "Give a finite horizon, such as horizon=10."
-            )
-        horizon = _time_to_vanish(modes, discrete)
-    horizon = _checked(horizon, discrete)
-    basis = np.eye(len(A))
-    if growing.size:
-        # Round-off would excite an unstable mode that B does not, and swamp the answer.
-        T, inverse, rank, _ = split(A, B)
-        basis = inverse[:, :rank]
-        A, B = T[:rank] @ A @ basis, T[:rank] @ B
-    with np.errstate(over="ignore", invalid="ignore"):
-        X = _sum(A, B, int(horizon)) if discrete else _integral(A, B, horizon)
-        X = basis @ X @ basis.T
+    if not growing.size:
+        horizon = min(horizon, _time_to_vanish(modes, discrete))
+    elif horizon == math.inf:
+        raise ValueError(
+            "A Gramian over an infinite horizon needs a stable system, but this one is unstable "
+            f"or marginally stable: it has the {describe_modes(growing, discrete)}. "
+            "Give a finite horizon, such as horizon=10."
+        )
+    X = _accurate(A, B, horizon, discrete)
     if not np.isfinite(X).all():
         raise ValueError(
-            "The Gramian is too large for floating point (it overflows 1e308). "
-            "Use a shorter horizon, or larger units for the states."
+            "The Gramian overflows floating point. "
+            "Use a shorter horizon, or better conditioned coordinates."
         )
     return X / 2 + X.T / 2
 
 
 def _checked(horizon: float, discrete: bool) -> float:
-    if isinstance(horizon, float) and horizon == -math.inf:
-        raise ValueError("horizon must be zero or positive, but is -inf.")
-    horizon = scalar(horizon, "horizon")
+    if not (isinstance(horizon, float | np.floating) and math.isinf(horizon)):
+        horizon = scalar(horizon, "horizon")
     if horizon < 0:
         raise ValueError(f"horizon must be zero or positive, but is {horizon:g}.")
-    if discrete and not horizon.is_integer():
+    if discrete and horizon < math.inf and not horizon.is_integer():
         raise ValueError(
             f"In discrete time horizon counts steps, so it must be an integer, but is {horizon!r}. "
             "For a time t, use round(t / sys.dt)."
@@ -108,27 +105,56 @@ def _checked(horizon: float, discrete: bool) -> float:
     return horizon
 
 
-def _time_to_vanish(modes: Array, discrete: bool) -> float:
+def _time_to_vanish(modes: NDArray, discrete: bool) -> float:
     """A horizon after which even ``tⁿ`` times the slowest mode is far below round-off."""
     decay = -math.log(max(np.abs(modes).max(), 0.5)) if discrete else -modes.real.max()
-    time = (100 + 20 * len(modes)) / decay
-    return float(math.ceil(time) if discrete else time)
+    return float((100 + 20 * len(modes)) / decay)
 
 
-def _sum(A: Array, B: Array, steps: int) -> Array:
-    X, power, first = np.zeros_like(A), np.eye(len(A)), B @ B.T
-    for bit in f"{steps:b}":
+def _accurate(A: Array, B: Array, horizon: float, discrete: bool) -> Array:
+    build = _sum if discrete else _integral
+    with np.errstate(all="ignore"):
+        X = build(A, B, horizon)
+        # Slightly different units change every rounding error, and nothing else.
+        units = np.linspace(1.1, 1.3, len(A))[:, None]
+        again = build(units * A / units.T, units * B, horizon) / units / units.T
+        size = np.sqrt(np.abs(X.diagonal()))
+        difference, allowed = np.abs(X - again), np.outer(size, size)
+    if np.all(np.isfinite(X) & (difference <= 1e-10 * allowed)):
+        return X
+    if unstable(fixed_modes(A, B), A, discrete).size:
+        # Round-off excites a mode that B does not, and swamps the answer. So leave it out.
+        T, inverse, rank, _ = split(A, B)
+        basis = inverse[:, :rank]
+        reached = _accurate(T[:rank] @ A @ basis, T[:rank] @ B, horizon, discrete)
+        with np.errstate(all="ignore"):
+            return basis @ reached @ basis.T
+    if len(A) <= MAX_STATES_IN_DECIMALS:
+        with long_arithmetic(100):
+            return build(decimals(A), decimals(B), horizon).astype(float)
+    if np.isfinite(X).all() and not np.all(difference <= 1e-7 * allowed.max()):
+        warnings.warn(
+            "The Gramian is ill-conditioned in these coordinates, and may be inaccurate.",
+            RuntimeWarning,
+            stacklevel=4,
+        )
+    return X
+
+
+def _sum(A: NDArray, B: NDArray, steps: float) -> NDArray:
+    X, power, first = 0 * A, np.eye(len(A), dtype=A.dtype), B @ B.T
+    for bit in f"{int(steps):b}":
         X, power = X + power @ X @ power.T, power @ power
         if bit == "1":
             X, power = first + A @ X @ A.T, A @ power
     return X
 
 
-def _integral(A: Array, B: Array, horizon: float) -> Array:
-    identity = np.eye(len(A))
+def _integral(A: NDArray, B: NDArray, horizon: float) -> NDArray:
     norm = np.abs(A).sum(axis=0).max(initial=0)
     doublings = max(0, math.frexp(norm)[1] + math.frexp(horizon)[1] + 2)
-    t = math.ldexp(horizon, -doublings)
+    step = math.ldexp(horizon, -doublings)
+    t = decimal.Decimal(step) if A.dtype == object else step
     # Taylor series for X(t) and E = Φ(t) - I. Held apart from I, a slow mode keeps its digits.
     # The entry at the far end of a chain of n states begins only with the power 2n - 1.
     At = A * t
@@ -138,6 +164,7 @@ def _integral(A: Array, B: Array, horizon: float) -> Array:
         half = At @ X_term / k
         X_term, E_term = half + half.T, At @ E_term / k
         X, E = X + X_term, E + E_term
+    identity = np.eye(len(A), dtype=A.dtype)
     for _ in range(doublings):
         flow = identity + E
         X, E = X + flow @ X @ flow.T, E + E @ flow

@@ -1,4 +1,4 @@
-"""Checks on what readers pass in. Each returns fresh float arrays or raises an error that teaches."""
+"""Checks on what readers pass in. Each returns fresh float arrays or an error that teaches."""
 
 from typing import Any, NamedTuple
 

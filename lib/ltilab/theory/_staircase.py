@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import schur
 from scipy.linalg.lapack import dgebal
 
+from ._decimals import MAX_STATES_IN_DECIMALS, decimals, long_arithmetic
 from ._inputs import Array
 
 Modes = NDArray[np.complex128]
@@ -49,7 +50,9 @@ def fixed_modes(A: Array, B: Array) -> Modes:
     if not blocks:
         return np.zeros(0, dtype=complex)
     modes = np.concatenate([np.linalg.eigvals(block) for block in blocks]).astype(complex)
-    modes.real[np.abs(modes.real) <= ROUND_OFF * speed(A)] = 0
+    size = speed(A)  # no eigenvalue exceeds it
+    modes[np.abs(modes) > 2 * size] = 0
+    modes.real[np.abs(modes.real) <= ROUND_OFF * size] = 0
     return np.sort_complex(modes)
 
 
@@ -127,16 +130,44 @@ def _read_pattern(A: Mask, B: Mask) -> tuple[Mask, Mask]:
 def _reduce_in_best_units(A: Array, B: Array) -> tuple[Array, Array, Array]:
     """The scale of each state, the rotation that follows it, and ``A22``.
 
-    Poor units can hide a coupling but not invent one, so of two balancings the higher rank wins.
+    If balancing leaves the entries uneven, a real coupling may have fallen below the tolerance.
+    Then a test that needs no balancing, and LAPACK's balancing, give second opinions.
     """
-    results = []
-    for balance in (_even_entries, _even_norms):
-        scale = balance(A, B)
-        Z, hidden = _reduce(A / scale[:, None] * scale, B / scale[:, None])
-        results.append((scale, Z, hidden))
-        if not hidden.size:
-            break
-    return min(results, key=lambda result: len(result[2]))
+    scale = _even_entries(A, B)
+    balanced = A / scale[:, None] * scale, B / scale[:, None]
+    Z, hidden = _reduce(*balanced)
+    if hidden.size and any(_is_uneven(M) for M in balanced):
+        if sum(B.shape) <= MAX_STATES_IN_DECIMALS and _has_firm_full_rank(A, B):
+            return scale, Z, np.zeros((0, 0))
+        other = dgebal(A, scale=1, permute=0)[3]
+        Y, fewer = _reduce(A / other[:, None] * other, B / other[:, None])
+        if len(fewer) < len(hidden):
+            return other, Y, fewer
+    return scale, Z, hidden
+
+
+def _is_uneven(M: Array) -> bool:
+    return bool(np.any(np.abs(M[M != 0]) < 1e-6 * np.abs(M).max()))
+
+
+def _has_firm_full_rank(A: Array, B: Array) -> bool:
+    """Whether ``[A|B]`` has n pivots that hardly move when the last digits of each entry do."""
+    rng = np.random.default_rng(0)
+    n, copies = len(A), 3
+    with long_arithmetic(200):
+        A, B = (decimals(M * (1 + 1e-14 * rng.normal(size=(copies, *M.shape)))) for M in (A, B))
+        powers = [B]
+        for _ in range(n - 1):
+            powers.append(A @ powers[-1])
+        M = np.concatenate(powers, axis=2)
+        for _ in range(n):
+            i, j = np.unravel_index(np.abs(M[0]).argmax(), M[0].shape)
+            pivots = M[:, i, j]
+            if 100 * np.ptp(pivots) >= abs(pivots[0]):
+                return False
+            M = M - M[:, :, [j]] * (M[:, [i]] / pivots[:, None, None])
+            M = np.delete(np.delete(M, i, axis=1), j, axis=2)
+    return True
 
 
 def _even_entries(A: Array, B: Array) -> Array:
@@ -165,22 +196,24 @@ def _even_entries(A: Array, B: Array) -> Array:
     return np.exp2(np.rint(powers - powers.sum() / n).clip(-200, 200))
 
 
-def _even_norms(A: Array, B: Array) -> Array:
-    """LAPACK's balancing, which a few very small entries cannot lead astray."""
-    return np.asarray(dgebal(A, scale=1, permute=0)[3])
-
-
 def _reduce(A: Array, B: Array) -> tuple[Array, Array]:
     """An orthogonal ``Z`` whose last columns span the unreachable part, and ``A22``."""
     size = np.abs(A).max() or 1.0
     A, B = A / size, B / np.abs(B).max(axis=0)
-    Z, rank = np.eye(len(A)), len(A)
-    for step in (_deflate, _staircase):
-        kept = Z[:, :rank]
-        rotation, found = step(kept.T @ A @ kept, kept.T @ B)
-        if found < rank:
-            Z[:, :rank], rank = kept @ rotation, found
+    Z, rank = _staircase(A, B)
+    Y, kept = _deflate(A, B)
+    if kept < len(A):
+        front = Y[:, :kept]
+        rotation, kept = _staircase(front.T @ A @ front, front.T @ B)
+        Y = np.hstack([front @ rotation, Y[:, len(rotation) :]])
+        if (kept, _neglected(A, B, Y, kept)) < (rank, _neglected(A, B, Z, rank)):
+            Z, rank = Y, kept
     return Z, size * Z[:, rank:].T @ A @ Z[:, rank:]
+
+
+def _neglected(A: Array, B: Array, Z: Array, rank: int) -> float:
+    """The largest entry of the blocks that (16) takes to be zero."""
+    return float(np.abs(Z[:, rank:].T @ np.hstack([A @ Z[:, :rank], B])).max(initial=0))
 
 
 def _staircase(A: Array, B: Array) -> tuple[Array, int]:

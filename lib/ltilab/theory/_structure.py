@@ -172,7 +172,7 @@ def _is_nilpotent(block: Array, size: float) -> bool:
     The eigenvalues themselves will not do: round-off moves a k-fold one by its k-th root.
     """
     modes = np.linalg.eigvals(block)
-    if np.abs(modes).max() <= TOLERANCE * size:
+    if size == 0 or np.abs(modes).max() <= TOLERANCE * size:
         return True
     norm = min(float(np.linalg.norm(block, 2)), size)
     k = np.arange(1, len(block) + 1)
