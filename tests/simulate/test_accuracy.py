@@ -239,3 +239,24 @@ def test_measurement_noise_reaches_the_plant_through_the_controller(lag, control
     assert v.std() > 0.05
     assert_allclose(run.u, -2 * run.measured, atol=1e-12)
     assert_allclose(x[1:], decay * x[:-1] - 2 / 3 * (1 - decay) * v[:-1], atol=1e-8)
+
+
+def test_noise_through_a_fast_continuous_observer():
+    """(44) on the nonlinear plant, with noise that drives the input into its limits."""
+    sys = CART.linearize()
+    L = control.place(sys.A.T, sys.C.T, [-60, -70, -80, -90]).T
+    F = sys.A + sys.B @ K - L @ sys.C
+    run = closed_loop(
+        CART, control.ss(F, L, K, 0), x0=X0, z0=X0, noise=0.01, limit=3, duration=0.5, samples=41
+    )
+    expected = [X0 + X0]
+    for k, v in enumerate((run.measured - run.y)[:-1]):
+
+        def rates(t, w, v=v):
+            x, z = w[:4], w[4:]
+            return [*CART.f(x, np.clip(K @ z, -3, 3)), *(F @ z + L @ (sys.C @ x + v))]
+
+        expected.append(tight(rates, expected[-1], run.t[k : k + 2])[-1])
+    error = np.abs(np.hstack([run.x, run.z]) - expected).max(axis=0)
+    assert run.peak("F") == 3
+    assert (error < 0.01 * np.abs(expected).max(axis=0)).all()

@@ -250,7 +250,7 @@ def scalar_plant(f: Rates, h: ArrayLike | None = None, **details: Any) -> Plant:
     return plant
 
 
-def linear_plant(A: ArrayLike, B: ArrayLike, C: ArrayLike | None = None, **details: Any) -> Plant:
+def linear_plant(A: Any, B: Any, C: ArrayLike | None = None, **details: Any) -> Plant:
     """A plant that is linear about its equilibrium, so that it can be simulated exactly."""
     A, B = numbers(A, "A"), numbers(B, "B")
     plant = Plant(lambda x, u: A @ x + B @ u, C, **details)

@@ -204,5 +204,7 @@ def heater_board_linear(
 def _settings(Q: ArrayLike) -> list[float]:
     settings = vector(Q, "Q", 2).tolist()
     if not all(0 <= setting <= 100 for setting in settings):
-        raise ValueError(f"Each heater's setting Q must be from 0 to 100 %, but they are {Q}.")
+        raise ValueError(
+            f"Each heater's setting Q must be from 0 to 100 %, but they are {settings}."
+        )
     return settings

@@ -121,6 +121,8 @@ class _Simulation:
         return Adaptive(
             min(loop.t[1], loop.t[-1] / 200),
             region,
+            # Each draw of noise jolts a fast continuous observer; more digits would cost dearly.
+            rtol=1e-4 if self.noisy and not loop.dt else 1e-7,
             size=size,
             states=self.n + len(loop.z0),
             short=bool(loop.dt or self.noisy),

@@ -15,7 +15,7 @@ from ..theory._inputs import Array
 
 Rates = Callable[[float, list[float]], list[float]]
 
-_RTOL, _ATOL = 1e-7, 1e-9
+_MOST_PIECES = 8
 # Smooth motion takes a few evaluations for each sample, and chatter takes thousands.
 _EVALUATIONS_PER_SAMPLE = 200
 _EVALUATIONS_PER_START = 400
@@ -107,10 +107,19 @@ class Adaptive:
     """
 
     def __init__(
-        self, spacing: float, region: Region, *, size: float, states: int, short: bool, varies: bool
+        self,
+        spacing: float,
+        region: Region,
+        *,
+        rtol: float,
+        size: float,
+        states: int,
+        short: bool,
+        varies: bool,
     ) -> None:
         self._spacing, self._region, self._short = spacing, region, short
-        self._atol = _ATOL * (min(size, 1.0) if size > 1e-100 else 1.0)
+        self._rtol, self._pieces = rtol, 1
+        self._atol = rtol / 100 * (min(size, 1.0) if size > 1e-100 else 1.0)
         # Left to itself the solver would stride over a pulse that comes after a quiet spell.
         self._max_step = spacing if varies else 0.0
         self._reserve = self._budget = 2000.0 + 50 * states
@@ -121,7 +130,7 @@ class Adaptive:
             yield from self._stretch(rates, w, times)
             return
         for start, end in pairwise(times):
-            w = self._halving(rates, w, start, end, 2) or self._creep(rates, w, start, end)
+            w = self._explicit(rates, w, start, end) or self._creep(rates, w, start, end)
             self._region.check(end, w)
             yield w
 
@@ -186,7 +195,7 @@ class Adaptive:
                 guarded,
                 w,
                 times,
-                rtol=_RTOL,
+                rtol=self._rtol,
                 atol=self._atol,
                 tcrit=times[-1:],
                 hmax=max_step,
@@ -201,29 +210,32 @@ class Adaptive:
         self._budget = budget
         return rows[1:].tolist()
 
-    def _halving(
-        self, rates: Rates, w: list[float], start: float, end: float, depth: int
+    def _explicit(
+        self, rates: Rates, w: list[float], start: float, end: float
     ) -> list[float] | None:
-        """The state at ``end`` by a few explicit steps, or None if they are not accurate enough."""
-        try:
-            new, error = _dormand_prince(rates, w, start, end - start)
-        except (ArithmeticError, ValueError):
-            return None
-        atol = self._atol
-        excess = math.hypot(
-            *[
-                e / (atol + _RTOL * (abs(a) + abs(b)))
-                for e, a, b in zip(error, w, new, strict=False)
-            ]
-        )
-        # The estimate is of the fourth-order solution; the one returned is far better.
-        if excess <= 10:
-            return new
-        if not (depth and excess < 10 * 32**depth):
-            return None
-        middle = (start + end) / 2
-        half = self._halving(rates, w, start, middle, depth - 1)
-        return half and self._halving(rates, half, middle, end, depth - 1)
+        """The state at ``end`` by a few equal steps, or None if a few are not accurate enough."""
+        atol, rtol = self._atol, self._rtol
+        while self._pieces <= _MOST_PIECES:
+            new, worst, h = w, 0.0, (end - start) / self._pieces
+            for piece in range(self._pieces):
+                old = new
+                try:
+                    new, error = _dormand_prince(rates, old, start + piece * h, h)
+                except (ArithmeticError, ValueError):
+                    return None
+                scaled = zip(error, old, new, strict=False)
+                worst += math.hypot(*[e / (atol + rtol * (abs(a) + abs(b))) for e, a, b in scaled])
+            if not math.isfinite(worst):
+                return None
+            # The estimate is of the fourth-order solution; the one returned is far better.
+            excess = worst / self._pieces / 10
+            self._pieces = max(
+                1, math.ceil(self._pieces * excess**0.2 * (1.1 if excess > 1 else 1))
+            )
+            if excess <= 1:
+                return new
+        self._pieces = _MOST_PIECES // 2
+        return None
 
 
 def _dormand_prince(

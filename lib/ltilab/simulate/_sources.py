@@ -59,7 +59,8 @@ class Input:
                 f"{name} must have shape ({self.size},), but has shape {first.shape}. "
                 "For a signal that changes, give a function of time or a step(...)."
             )
-        self._source, self._name = source if callable(source) else first.ravel(), name
+        self._source: Any = source if callable(source) else first.ravel()
+        self._name = name
         self._origin = np.full(self.size, origin)
         self.varies = callable(source) and not isinstance(source, _Step)
         self.jumps = [source.at, source.until] if isinstance(source, _Step) else []
