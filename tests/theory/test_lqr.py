@@ -197,6 +197,18 @@ def test_finite_horizon_of_a_stiff_plant():
     assert_allclose(design.P, np.diag((1 - decay) / (gap + decay / gap)), rtol=1e-7, atol=1e-15)
 
 
+@pytest.mark.parametrize("horizon", [4, 400, 1e6])
+def test_finite_horizon_with_a_lightly_weighted_unstable_mode(horizon):
+    a, q = 1000, 1e-12
+    design = lqr_feedback(
+        control.ss(np.diag([a, 0]), np.eye(2), np.eye(2), 0), [q, 1], 1, horizon=horizon
+    )
+    left = horizon - design.t[:-1]
+    decay = np.exp(-2 * a * left)
+    assert_allclose(design.P_t[:-1, 0, 0], 2 * a * (1 - decay) / (1 + decay * 4 * a**2 / q), 1e-9)
+    assert_allclose(design.P_t[:-1, 1, 1], np.tanh(left), 1e-9)
+
+
 def test_terminal_weight_alone_holds_an_unstable_mode():
     P = lqr_feedback(control.ss(3, 1, 1, 0), 0, 1, horizon=1e6, terminal=1).P
     assert_allclose(P, [[6]])

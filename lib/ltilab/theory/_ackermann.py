@@ -9,7 +9,7 @@ from ._poles import Poles
 
 MAX_ORDER = 24  # beyond this the long arithmetic takes more than a moment
 
-_exact = np.frompyfunc(decimal.Decimal, 1, 1)
+_exact = np.vectorize(decimal.Decimal, otypes=[object])
 
 
 def ackermann_gain(A: Array, B: Array, poles: Poles) -> Array:

@@ -1,5 +1,7 @@
 """The Riccati equations of a finite horizon, (30) and (63)-(67), solved back from its end."""
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from ._riccati import balanced, hamiltonian, optimal_gain
 INTERVALS = 400
 MAX_STEPS = 100_000
 MAX_ENTRIES = 20_000_000
+_MAX_WORK = 5_000
 
 
 class _Step(NamedTuple):
@@ -19,15 +22,25 @@ class _Step(NamedTuple):
     E: Array
     G: Array
     H: Array
+    ticks: int
 
     def back(self, P: Array) -> Array:
         P = self.H + self.E.T @ P @ np.linalg.solve(np.eye(len(P)) + self.G @ P, self.E)
         return (P + P.T) / 2
 
-    def doubled(self) -> "_Step":
-        E, G, H = self
-        through = np.linalg.solve(np.eye(len(E)) + H @ G, E.T).T
-        return _Step(through @ E, G + through @ G @ E.T, self.back(H))
+    def about(self, P: Array) -> "_Step":
+        """The same step for the departure from P."""
+        loop = np.linalg.inv(np.eye(len(P)) + self.G @ P)
+        return _Step(loop @ self.E, loop @ self.G, self.back(P) - P, self.ticks)
+
+    def lengthened(self, most: int) -> "_Step":
+        """The step doubled up to ``most`` ticks, or until a growing E would cost digits."""
+        step = self
+        while 2 * step.ticks <= most and np.abs(np.linalg.eigvals(_finite(step.E))).max() < 30:
+            E, G, H, ticks = step
+            through = np.linalg.solve(np.eye(len(E)) + H @ G, E.T).T
+            step = _Step(through @ E, G + through @ G @ E.T, step.back(H), 2 * ticks)
+        return step
 
 
 def differential_solution(
@@ -37,22 +50,11 @@ def differential_solution(
     A, B, Qx, unit = balanced(A, B, Qx, R)
     units = np.outer(unit, unit)
     P_t = np.empty((INTERVALS + 1, *A.shape))
-    P = P_t[-1] = final * units
+    P_t[-1] = final * units
     with np.errstate(over="ignore", invalid="ignore"):
-        step, repeats = _longest_step(hamiltonian(A, B, Qx), horizon / INTERVALS)
-        budget = MAX_STEPS
-        for k in reversed(range(INTERVALS)):
-            for _ in range(repeats):
-                P, later = _finite(step.back(P)), P
-                if repeats > 1 and np.allclose(P, later, rtol=1e-13, atol=0):
-                    break
-                budget -= 1
-                if budget < 0:
-                    raise ValueError(
-                        f"horizon = {horizon:g} is too long for modes that grow this fast. "
-                        "Shorten it, or leave it out for the infinite horizon."
-                    )
-            P_t[k] = P
+        step, ticks = _first_step(hamiltonian(A, B, Qx), horizon / INTERVALS)
+        for k, P in enumerate(islice(_march(step, ticks, P_t[-1]), INTERVALS)):
+            P_t[-2 - k] = P
         return _finite(P_t / units)
 
 
@@ -85,21 +87,44 @@ def recursive_solution(
     return K_t, P_t
 
 
-def _longest_step(Z: Array, interval: float) -> tuple[_Step, int]:
-    """A step of (30) for the Hamiltonian Z, and how many of them make up the interval.
+def _first_step(Z: Array, interval: float) -> tuple[_Step, int]:
+    """One tick of (30) for the Hamiltonian Z, and the number of ticks in the interval.
 
-    The exponential of Z is safe only over a step shorter than the fastest mode. Doubling that step
+    The exponential of Z is safe only over a time shorter than the fastest mode. Doubling that step
     never forms the growing half of the exponential, so stiffness costs only its logarithm.
     """
     n = len(Z) // 2
     halvings = max(0, int(np.frexp(_finite(np.linalg.norm(Z, 1) * np.array(interval)))[1]))
     flow = expm(Z * np.ldexp(interval, -halvings))
     inverse = np.linalg.inv(flow[n:, n:])
-    step = _Step(inverse.T, -flow[:n, n:] @ inverse, -inverse @ flow[n:, :n])
-    # An unstable mode without weight makes E grow, and a longer step would then lose digits.
-    while halvings and np.abs(np.linalg.eigvals(_finite(step.E))).max() < 30:
-        step, halvings = step.doubled(), halvings - 1
-    return step, 2**halvings
+    return _Step(inverse.T, -flow[:n, n:] @ inverse, -inverse @ flow[n:, :n], 1), 2**halvings
+
+
+def _march(step: _Step, ticks: int, P: Array) -> Iterator[Array]:
+    """P at the start of each earlier interval.
+
+    An unstable mode with little weight keeps the step short. Once P has grown enough to stabilise
+    that mode, the step for the departure from P can span a whole interval.
+    """
+    step = short = step.lengthened(ticks)
+    base, work = np.zeros_like(P), 0
+    while True:
+        left = ticks
+        while left:
+            P, later = _finite(base + step.back(P - base)), P
+            left -= step.ticks
+            if step.ticks < ticks:
+                if np.allclose(P, later, rtol=1e-13, atol=0):
+                    base, step = np.zeros_like(P), short
+                    break
+                base, step = P, short.about(P).lengthened(left or ticks)
+                work += (step.ticks // short.ticks).bit_length()
+                if work > _MAX_WORK:
+                    raise ValueError(
+                        "The horizon is too long for an unstable mode that has no weight. "
+                        "Shorten the horizon, or put a weight in Q on that mode."
+                    )
+        yield P
 
 
 def _finite(P: Array) -> Array:

@@ -156,7 +156,7 @@ def _default_feedforward(plant: Matrices, K: Array) -> Array:
     # An output that always returns to zero, as a speed does, must not be steered by its round-off.
     sizes = np.abs(plant.C) @ np.abs(inverse) @ (np.abs(closed) @ np.abs(states))
     gain[np.abs(gain) <= 1e-13 * sizes] = 0
-    return np.linalg.pinv(gain, rtol=1e-13)
+    return np.linalg.pinv(gain, rtol=1e-13).astype(float)
 
 
 def _reference_gain(value: ArrayLike, name: str, rows: int, columns: int) -> Array:

@@ -146,7 +146,9 @@ def _gain(A: Array, B: Array, poles: Poles, discrete: bool) -> Array:
     return deflation_gain(A, B, poles, discrete)
 
 
-def _warn_if_missed(found: Poles, wanted: Poles, speed: Array, discrete: bool, name: str) -> None:
+def _warn_if_missed(
+    found: np.ndarray, wanted: Poles, speed: Array, discrete: bool, name: str
+) -> None:
     own, miss = match(found, wanted, speed)
     wanted = wanted[own]
     outside, asked = (np.abs(z) - 1 if discrete else z.real for z in (found, wanted))

@@ -57,7 +57,7 @@ def speeds(poles: Poles, A: Array, discrete: bool) -> Array:
     return np.where(speed > 1e-12 * fastest, speed, fastest)
 
 
-def match(found: Poles, poles: Poles, speed: Array) -> tuple[NDArray[np.intp], Array]:
+def match(found: np.ndarray, poles: Poles, speed: Array) -> tuple[NDArray[np.intp], Array]:
     """For each eigenvalue found, the index of its own pole, and the relative error behind the miss.
 
     An error scatters a k-fold eigenvalue by its k-th root, but moves the mean only in proportion.

@@ -84,10 +84,8 @@ def hamiltonian(A: Array, B: Array, Qx: Array) -> Array:
 def _guesses(A: Array, B: Array, Qx: Array, discrete: bool) -> Iterator[Array]:
     """Starting points for Newton's method, which needs only that the first gain stabilises."""
     n, m = B.shape
-    if not discrete:
-        with suppress(ValueError):  # several times faster than SciPy's pencil, and mostly enough
-            U = linalg.schur(hamiltonian(A, B, Qx), sort="lhp", check_finite=False)[1]
-            yield np.linalg.solve(U[:n, :n].T, U[n:, :n].T)
+    with suppress(ValueError):
+        yield _schur_guess(A, B, Qx, discrete)
     solve = linalg.solve_discrete_are if discrete else linalg.solve_continuous_are
     for rebalance in (False, True):
         with suppress(ValueError):
@@ -101,6 +99,16 @@ def _guesses(A: Array, B: Array, Qx: Array, discrete: bool) -> Iterator[Array]:
     for extra in (1e-8, 1, 1e8):
         with suppress(ValueError):
             yield solve(A, B, Qx + extra * np.eye(n), np.eye(m))
+
+
+def _schur_guess(A: Array, B: Array, Qx: Array, discrete: bool) -> Array:
+    """P from the stable subspace of the Hamiltonian: mostly enough, and quicker than SciPy's."""
+    n = len(A)
+    Z = hamiltonian(A - discrete * np.eye(n), B, Qx)
+    if discrete:  # (z - 1) / (z + 1) takes the unit disc to the left half-plane
+        Z = np.linalg.solve(Z * np.repeat([1, -1], n) + 2 * np.eye(2 * n), Z)
+    U = linalg.schur(Z, sort="lhp")[1]
+    return np.linalg.solve(U[:n, :n].T, U[n:, :n].T)
 
 
 def _refined(A: Array, B: Array, Qx: Array, P: Array, discrete: bool) -> _Solution:
