@@ -7,6 +7,7 @@ Joining in pairs therefore reaches all N covariances in log N array operations. 
 checked against one plain step of the filter from each sample, and kept only as far as it agrees.
 """
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,10 @@ from numpy.typing import NDArray
 from . import _roots as roots
 from ._inputs import Array
 
-_AGREEMENT = 1e-12
+_AGREEMENT = 1e-10
 _SETTLED = 1e-13  # the largest relative change in P, over a whole window, that counts as none
 _WINDOW = 64
+_MOST_JOINED = 20  # states
 
 
 class Covariances(NamedTuple):
@@ -36,61 +38,101 @@ class _Run(NamedTuple):
     H: Array
 
 
+class _Stretch(NamedTuple):
+    """Consecutive samples of the filter, with the sample last."""
+
+    P: Array
+    S: Array
+    K: Array
+    root: Array  # of P
+    scale: Array  # for each state, the size beside which a change in P is judged
+    pivots: Array  # for each output, the spread of what the ones before it left unknown
+    reach: Array  # for each output, the size of the terms that make up its prediction's spread
+
+
 def covariances(
-    A: Array, C: Array, W: Array, V: Array, L0: Array, seen: NDArray[np.bool_]
+    A: Array, C: Array, W: Array, V: Array, L: Array, seen: NDArray[np.bool_]
 ) -> Covariances:
-    """Run the recursion. W, V and L0 are roots of GQG*, R and P(0|-1); ``seen`` is (N, p)."""
+    """Run the recursion. W, V and L are roots of GQG*, R and P(0|-1); ``seen`` is (N, p)."""
     (N, p), n = seen.shape, len(A)
     out = Covariances(np.empty((N, n, n)), np.empty((N, p, p)), np.empty((N, n, p)))
     F, H = A.T[:, :, None], C.T[:, :, None]
     changes = _changes(seen.T, W, V)
-    longest = int(np.clip(2**17 // (n + p) ** 2, 1, 8192))  # what fits in the processor's cache
-    k, length, singly_until, largest = 0, longest, 1, np.zeros((p, 1))
-    L = L0
+    precision = _Precision(n, p)
+    # As many samples as fit in the cache; but with large matrices joining costs more than a loop.
+    longest = int(np.clip(2**17 // (n + p) ** 2, 1, 8192)) if n <= _MOST_JOINED else 1
+    k, length, singly_until = 0, longest, 1
     while k < N:
         count = 1 if k < singly_until else min(length, N - k)
-        now, before = slice(k, k + count), slice(k - 1, k - 1 + count)
         constant = changes[np.searchsorted(changes, k, "right")] >= k + count
-        mask = seen[k : k + 1].T if constant else np.ascontiguousarray(seen[now].T)
-        Wk, Vk = _at(W, before), _at(V, now)
-        sensors = H * mask, Vk * mask
+        mask = np.ascontiguousarray(seen[k : k + (1 if constant else count)].T)
+        Wk, Vk = _at(W, slice(k - 1, k - 1 + count)), _at(V, slice(k, k + count))
         if count > 1:
-            L = _scan(L, _single_samples(F, Wk, *sensors), count)
-        prior = roots.add(roots.product(L, F), Wk) if k else L0
-        posterior, K = roots.update(prior, *sensors)
-        P = roots.square(posterior.root)
-        S = roots.square(roots.product(prior, H)) + roots.square(Vk)
-
-        # What an exact sensor leaves of a variance is round-off, and is judged beside the prior.
-        exact = ~Vk.any(axis=1).all(axis=0)
-        spread = np.sqrt(np.einsum("ijs,ijs->js", prior, prior))
-        scale = np.sqrt(np.diagonal(P).T) + 1e-3 * exact * spread
-        agrees = _close(roots.square(L[..., 1:]), P[..., :-1], scale[:, :-1], _AGREEMENT)
-        good = count if agrees.all() else 1 + int(agrees.argmin())
-        if exact.any():
-            sizes = np.maximum(np.abs(C) @ spread + np.sqrt(np.diagonal(S).T), largest)
-            sizes = np.maximum.accumulate(sizes, axis=1)
-            _refuse_certainty(((posterior.pivots <= 1e-14 * sizes) & mask & exact)[:, :good], k)
-            largest = sizes[:, good - 1 : good]
-        for whole, part in zip(out, (P, S, K), strict=True):
-            whole[k : k + good] = part[..., :good].transpose(2, 0, 1)
-        refuse_overflow(out.P[k : k + good], k)
-        L = posterior.root[..., good - 1 : good]
-        L = roots.add(L, L[:0])
-        k += good
+            L = _scan(L, _single_samples(F, Wk, H * mask, Vk * mask), count)
+        new = _measure(roots.add(roots.product(L, F), Wk) if k else L, H, Vk, mask)
         if count > 1:
-            length = min(4 * good, longest)
-            singly_until = k + 16 if good == 1 else 0
+            agrees = _close(
+                roots.square(L[..., 1:]), new.P[..., :-1], new.scale[:, :-1], _AGREEMENT
+            )
+            count = count if agrees.all() else 1 + int(agrees.argmin())
+            new = _Stretch(*(part[..., :count] for part in new))
+            length = min(4 * count, longest)
+            singly_until = k + 16 if count == 1 else 0
+        for whole, part in zip(out, (new.P, new.S, new.K), strict=True):
+            whole[k : k + count] = part.transpose(2, 0, 1)
+        refuse_overflow(out.P[k : k + count], k)
+        precision.watch(new, Vk[..., :count], mask[:, :count], k)
+        L = roots.add(new.root[..., -1:], np.empty((0, n, 1)))
+        k += count
 
         # Once P has settled, it stays so until the noise or the set of working sensors changes.
         change = changes[np.searchsorted(changes, k - _WINDOW, "right")]
-        if k >= _WINDOW and change > k:
-            recent = out.P[k - _WINDOW : k].transpose(1, 2, 0)
-            if _close(recent, recent[..., -1:], scale[:, good - 1 : good], _SETTLED).all():
-                for whole in out:
-                    whole[k:change] = whole[k - 1]
-                k = change
+        if k >= _WINDOW and change > k and _settled(out.P[k - _WINDOW : k], new.scale[:, -1:]):
+            for whole in out:
+                whole[k:change] = whole[k - 1]
+            k = change
     return out
+
+
+def _measure(prior: Array, H: Array, V: Array, seen: NDArray[np.bool_]) -> _Stretch:
+    """The measurement update from each prior's root."""
+    posterior, K = roots.update(prior, H * seen, V * seen)
+    P = roots.square(posterior.root)
+    S = roots.square(roots.product(prior, H)) + roots.square(V)
+    spread = np.sqrt(np.einsum("ijs,ijs->js", prior, prior))
+    # What an exact sensor leaves of a variance is round-off, and is judged beside the prior.
+    scale = np.sqrt(np.diagonal(P).T) + 1e-3 * _singular(V) * spread
+    return _Stretch(P, S, K, posterior.root, scale, posterior.pivots, np.abs(H[..., 0].T) @ spread)
+
+
+class _Precision:
+    """Watches for measurements too fine for floating point, beside the uncertainty they meet."""
+
+    def __init__(self, n: int, p: int) -> None:
+        self.largest = np.zeros((p, 1))
+        self.may_warn = n > 1  # a single state has no other variance to be swamped by
+
+    def watch(self, new: _Stretch, V: Array, seen: NDArray[np.bool_], start: int) -> None:
+        noise, singular = np.sqrt(np.einsum("ijs,ijs->js", V, V)), _singular(V)
+        if singular.any():
+            sizes = np.maximum.accumulate(np.maximum(new.reach + noise, self.largest), axis=1)
+            self.largest = sizes[:, -1:]
+            known = (new.pivots <= 1e-14 * sizes) & seen & singular
+            if known.any():
+                sample, output = np.argwhere(known.T)[0]
+                raise ValueError(
+                    f"At sample {start + sample}, output {output} is already known to within "
+                    "round-off, so CPC* + R in (82a) has no inverse. Make R positive definite."
+                )
+        swamped = (new.reach > 1e13 * noise) & (noise > 0) & seen
+        if self.may_warn and swamped.any():
+            self.may_warn = False
+            warnings.warn(
+                f"At sample {start + swamped.any(axis=0).argmax()}, P is over 1e26 times R, so the "
+                "results may have lost digits. Use a smaller P0, and check is_detectable(sys).",
+                RuntimeWarning,
+                stacklevel=4,
+            )
 
 
 def refuse_overflow(values: Array, start: int = 0) -> None:
@@ -103,13 +145,14 @@ def refuse_overflow(values: Array, start: int = 0) -> None:
         )
 
 
-def _refuse_certainty(certain: NDArray[np.bool_], start: int) -> None:
-    if certain.any():
-        sample, output = np.argwhere(certain.T)[0]
-        raise ValueError(
-            f"At sample {start + sample}, output {output} has no noise and is already known to "
-            "within round-off, so CPC* + R in (82a) has no inverse. Make R positive definite."
-        )
+def _singular(V: Array) -> NDArray[np.bool_]:
+    return np.asarray(~V.any(axis=1).all(axis=0))
+
+
+def _settled(window: Array, scale: Array) -> bool:
+    """Whether P is the same all through the window. Its ends, tried first, mostly say no."""
+    P = window.transpose(1, 2, 0)
+    return all(_close(part, P[..., -1:], scale, _SETTLED).all() for part in (P[..., :1], P))
 
 
 def _changes(*stacks: NDArray) -> NDArray[np.intp]:

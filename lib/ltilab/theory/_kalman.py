@@ -1,5 +1,6 @@
 """The Kalman filter, (82) and (83), over a whole log of measurements."""
 
+from operator import length_hint
 from typing import NamedTuple
 
 import control
@@ -117,9 +118,9 @@ def kalman_filter(
 
 def _series(value: ArrayLike, name: str, width: int, per: str) -> Array:
     """A signal with one row for each sample. Only an output may have gaps."""
-    if hasattr(value, "__len__") and getattr(value, "ndim", 1) and len(value) > MAX_SAMPLES:
+    if length_hint(value) > MAX_SAMPLES:
         raise ValueError(
-            f"{name} has {len(value):,} samples, and the limit is {MAX_SAMPLES:,}. "
+            f"{name} has {length_hint(value):,} samples, and the limit is {MAX_SAMPLES:,}. "
             "Filter the log in parts, or thin it out."
         )
     if isinstance(value, np.ma.MaskedArray):
@@ -158,12 +159,15 @@ def _predictions(A: Array, B: Array, C: Array, K: Array, y: Array, u: Array, x: 
     result[0] = x
     length = min(max(2**16 // n**2, 8), N)
     band = np.zeros((length + 1, n, 2 * n))
+    AK = gains = K[:0]
     for k in range(0, N, length):
         now, count = slice(k, k + length), min(length, N - k)
-        AK = np.tensordot(K[now], A, (1, 1))  # transposed, as is the loop's matrix below
-        closed = np.tensordot(C, AK, (0, 1)) - A.T[:, None]
-        for j in range(n):
-            band[:count, j, n - j : 2 * n - j] = closed[j]
+        if not np.array_equal(K[now], gains):  # a settled filter keeps its band
+            gains = K[now]
+            AK = np.tensordot(gains, A, (1, 1))  # each transposed, as is the band
+            closed = np.tensordot(C, AK, (0, 1)) - A.T[:, None]
+            for j in range(n):
+                band[:count, j, n - j : 2 * n - j] = closed[j]
         part = result[k : k + count + 1]
         part[1:] = np.einsum("kji,kj->ki", AK, y[now]) + u[now] @ B.T
         matrix = band[: count + 1].reshape(-1, 2 * n).T

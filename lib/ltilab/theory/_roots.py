@@ -59,7 +59,8 @@ def add(first: Array, second: Array) -> Array:
         return _orthogonalize(M, n, len(M))
     # Householder's method keeps the digits of small rows only if they come last.
     order = np.argsort(-np.abs(M).max(axis=1, keepdims=True), axis=0)
-    return np.linalg.qr(np.take_along_axis(M, order, 0).transpose(2, 0, 1), "r").transpose(1, 2, 0)
+    factor = np.linalg.qr(np.take_along_axis(M, order, 0).transpose(2, 0, 1), mode="r")
+    return np.asarray(factor).transpose(1, 2, 0)
 
 
 def condition(L: Array, H: Array, V: Array, riders: Array | None = None) -> Conditioned:
