@@ -193,6 +193,13 @@ def test_awkward_plants(plant, x0, u_max):
     assert_kept(plant, x0, constrained_feedback(plant, x0, u_max=u_max), u_max=u_max)
 
 
+def test_two_inputs_that_almost_cancel():
+    plant = control.ss(np.diag([2, 3]), [[1, 1], [1, 1.0001]], np.eye(2), 0, 1)
+    # The deadbeat gain -B⁻¹A needs 20002 from this x0, and a pole at 1 needs half as much.
+    demands = {"u_max": 10500}
+    assert_kept(plant, [1, 0], constrained_feedback(plant, [1, 0], **demands), **demands)
+
+
 def test_the_gain_follows_a_slider():
     gains = [
         constrained_feedback(PENDULUM, LEANING, decay=1, u_max=u_max).K

@@ -109,6 +109,10 @@ def _step(
     A, B = demands.shifted()
     T, inverse = _unit_ball(design.P)
     V = np.diag(np.linalg.norm(design.K @ T, axis=1))
+    if demands.dt:
+        # Large inputs that cancel each other would enter squared, so step gently where they do not.
+        effect = inverse @ B @ V / 10
+        V = V @ _unit_ball(np.eye(m) + effect.T @ effect)[0]
     lift = np.block([[T, np.zeros((n, m))], [design.K @ T, V]])
     J = np.eye(n, n + m)
     # In discrete time G gives the change over one sample, which stays accurate for fast sampling.
