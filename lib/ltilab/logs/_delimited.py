@@ -49,6 +49,8 @@ def read_delimited(lines: Lines, split: Splitter) -> Table:
             table.skip(number, "above the table")
         elif fault and lines[number].strip() in repeats:
             table.skip(number, "repeated header")
+        elif fault == _TEXT and width > 1 and len(row) == width and row[0] in header.names[:1]:
+            table.skip(number, "other names, so the rows after it may be another table")
         elif fault == _DAMAGED and _opens_with_word(row, pattern, kinds):
             table.skip(number, _TEXT)
         elif fault and fault != _DAMAGED:
@@ -57,6 +59,13 @@ def read_delimited(lines: Lines, split: Splitter) -> Table:
             table.rows[number] = (row + ("",) * width)[:width]
     for number in header.lines:
         table.report.skipped.pop(number, None)
+    above = split(lines.get(start, ""))
+    too_few_names = 1 < len(above) < width and all(kind(cell) == "T" for cell in above)
+    if too_few_names and not header.names and len(split("a,b")) > 1 and "." not in lines[clean[0]]:
+        table.report.notes.append(
+            f"Line {start} has {len(above)} names for rows of {width} cells. If commas also "
+            "mark decimals, the rows are cut wrongly: save the log with semicolons."
+        )
     table.names = [*header.names, *[""] * width][:width]
     table.units = [*header.units, *[""] * width][:width]
     return table
@@ -76,10 +85,10 @@ def _patterns(rows: Rows) -> dict[int, str]:
 
 def _column_kinds(patterns: Counter[str]) -> str:
     """The kind of each column, by a vote in which rows full of numbers outweigh settings."""
-    weights = {
-        pattern: count * (pattern.count("N") + pattern.count("D")) ** 2 / (1 + pattern.count("T"))
-        for pattern, count in patterns.items()
-    }
+    weights = {}
+    for pattern, count in patterns.items():
+        values = min(pattern.count("N") + pattern.count("D"), 8)  # so one run-on line cannot win
+        weights[pattern] = count * values**2 / (1 + pattern.count("T"))
     widths: dict[int, float] = {}
     for pattern, weight in weights.items():
         widths[len(pattern)] = widths.get(len(pattern), 0) + weight
@@ -116,11 +125,13 @@ def _opens_with_word(row: tuple[str, ...], pattern: str, kinds: str) -> bool:
 def _header(lines: Lines, clean: list[int], split: Splitter, kinds: str) -> Header:
     """The header above the first clean row, or else one just after a few stale rows."""
     for first in clean[: 1 + min(3, (len(clean) - 1) // 3)]:
-        above = [(n, lines[n]) for n in range(first - 1, 0, -1) if lines.get(n, "").strip()]
+        above = ((n, lines[n]) for n in range(first - 1, 0, -1) if lines.get(n, "").strip())
         near = list(islice(above, _HEADER_REACH if len(kinds) > 1 else 2))
         if first != clean[0]:
             near = near[:2]
-            if not as_names(near[0][1], split, kinds) or len(kinds) < 3 or len(split("a b")) > 1:
+            # With spaces or two columns, too many messages would pass for names.
+            easy = len(kinds.rstrip("E")) < 3 or len(split("a b")) > 1
+            if easy or near[0][0] in clean[:3] or not as_names(near[0][1], split, kinds):
                 continue
         if (header := find_header(near, split, kinds)).names:
             return header
@@ -130,12 +141,12 @@ def _header(lines: Lines, clean: list[int], split: Splitter, kinds: str) -> Head
 def _take_scope_settings(table: Table) -> None:
     """Move aside the settings that a Tektronix scope writes in columns beside its samples."""
     for number, first in islice(table.rows.items(), 10):
-        if "Record Length" in first and sum(kind(cell) == "N" for cell in first) >= 3:
+        labels = [i for i, cell in enumerate(first) if cell.lower() == "record length"]
+        if labels and len(first) >= 5 and sum(kind(cell) == "N" for cell in first) >= 3:
             start = number
             break
     else:
         return
-    labels = [i for i, cell in enumerate(first) if cell == "Record Length"]
     step = 1 if labels[0] + 3 < len(first) else -1
     taken = {i + step * offset for i in labels for offset in range(3)}
     for number, row in table.rows.items():

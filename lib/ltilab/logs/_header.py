@@ -11,6 +11,7 @@ _SPARE_NAMES = 3
 _OTHER_SPLITS = (*map(splitter, "\t;,"), aligned_names, names_with_units, splitter(" "))
 _BRACKETED = re.compile(r"[(\[](.*)[)\]]")
 _UNIT_IN_NAME = re.compile(r"[(\[]([^()\[\]]+)[)\]]$")
+_TIME_NAME = re.compile(r"t$|(?i:time|zeit|tid|millis$)")
 _NOT_NAMES = re.compile(r"=~=~|\*\*\*|```|(?i:sep=)|.*(?:\.\.\.|!)$")
 
 
@@ -31,7 +32,7 @@ def find_header(above: Sequence[tuple[int, str]], split: Splitter, kinds: str) -
         cells = as_names(line, split, kinds, spare)
         if not cells:
             continue
-        if i + 1 < len(above) and _are_units(cells[: len(kinds)]):
+        if i + 1 < len(above) and _are_units(cells[: len(kinds.rstrip("E"))]):
             names = as_names(above[i + 1][1], split, kinds, spare)
             if names:
                 return Header(names, tuple(map(_bare_unit, cells)), (above[i + 1][0], number))
@@ -69,7 +70,8 @@ def _fits(cells: tuple[str, ...], kinds: str, most: int) -> bool:
     values = [name for name in names if kind(shape(name)) in "ND" and name != "1/s"]
     if values:  # oscilloscopes number their channels
         channels = all(re.fullmatch("[1-8]", value) for value in values)
-        return channels and values == sorted(set(values)) == names[1:] and names[0][-1:].isalpha()
+        axis = names[0].lower() in ("x", "x-axis") or bool(_TIME_NAME.match(names[0]))
+        return axis and channels and values == sorted(set(values)) == names[1:]
     filled = [name for name in names if name]
     if not any(char.isalpha() or char in "%°" for name in filled for char in name):
         return False
@@ -79,7 +81,7 @@ def _fits(cells: tuple[str, ...], kinds: str, most: int) -> bool:
 def _are_units(cells: tuple[str, ...]) -> bool:
     given = [cell for cell in cells if cell]
     known = [c for c in given if c == "-" or _BRACKETED.fullmatch(c) or UNIT.fullmatch(c[:40])]
-    return 2 * len(known) >= len(given)
+    return 2 * len(known) >= len(given) and not any(map(_TIME_NAME.match, given))
 
 
 def _bare_unit(cell: str) -> str:

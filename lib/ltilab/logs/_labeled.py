@@ -11,7 +11,13 @@ from ._table import Table, check_width
 from ._text import Lines
 
 _LONGEST = 2000
-_NUMBER = r"[-+−]?(?:\d+(?:[.,]\d+)*|\.\d+)(?:[eE][-+]?\d+)?(?![\dx])"
+# A comma is a decimal mark only where it does not make a list, as it does in 1,2,3 and 1,2.5.
+_NUMBER = (
+    r"[-+−]?(?:\d{1,3}(?:(?:\.\d{3})+,|(?:,\d{3})+\.)\d+(?![.,]?\d)"
+    r"|(?<!\d,)\d+,\d+(?![.,]?\d)|\d+(?:\.\d+)*|\.\d+)"
+    r"(?:[eE][-+]?\d+)?(?![\dx])"
+)
+_NEXT = re.compile(rf"[,;\s]+({_NUMBER})(?![:=])")
 _VALUE = re.compile(rf'[:=]\s*"?({STAMP}|{_NUMBER}|[-#]?\w[\w/]*\b(?!\s*[:=])|(?=[,;|]|\w+[:=]))')
 _LEAD = re.compile(rf"\s*({STAMP}|{_NUMBER}(?=[\s,;]))")
 _GAP = re.compile(r"[,;|\t]|\s\s")
@@ -75,9 +81,14 @@ def _cell(value: str, unit: str, usual: str) -> str:
 
 @lru_cache(maxsize=256)
 def _distinct(labels: tuple[str, ...]) -> tuple[str, ...]:
+    """Number the repeats, and let the Y of "Rotation X: 1, Y: 2" be "Rotation Y"."""
     seen: Counter[str] = Counter()
-    names = []
+    names, quantity = [], ""
     for label in labels:
+        if label[-2:] in (" X", " x"):
+            quantity = label[:-1]
+        elif label in ("Y", "y", "Z", "z"):
+            label = quantity + label
         seen[label] += 1
         names.append(label if seen[label] == 1 else f"{label}_{seen[label]}")
     return tuple(names)
@@ -87,23 +98,27 @@ def _distinct(labels: tuple[str, ...]) -> tuple[str, ...]:
 def _spans(line: str) -> tuple[tuple[slice, slice, slice], ...]:
     """Where each label, value and unit lies in a line of this shape."""
     lead = _LEAD.match(line)
-    values = [*filter(None, [lead]), *_VALUE.finditer(line, lead.end() if lead else 0)]
+    values, further = [lead] if lead else [], set()
+    while value := _VALUE.search(line, values[-1].end() if values else 0):
+        values.append(value)
+        while more := _NEXT.match(line, values[-1].end()):
+            further.add(len(values))
+            values.append(more)
     if not any(kind(value[1]) == "N" for value in values if value is not lead):
         return ()
     spans = []
     label = _trimmed(line, 0, values[0].start())
-    for value, following in zip(values, [*values[1:], None], strict=True):
+    for i, (value, following) in enumerate(zip(values, [*values[1:], None], strict=True), 1):
         if value is not lead and not any(map(str.isalpha, line[label])):
             return ()
         end = following.start() if following else len(line)
         cut = value.end() + _unit_length(line[value.end() : end]) if following else end
         unit = _trimmed(line, value.end(), cut)
         if re.search(r"(?<![\w^-])\d", line[unit]) and not UNIT.fullmatch(line[unit]):
-            return ()  # a second number after the label, which would be lost as a unit
+            return ()  # a number with no label, which would be lost as a unit
         spans.append((label, slice(*value.span(1)), unit))
-        label = _trimmed(line, cut, end)
-        if re.match(r"[-+.,\d]+[\s,;]", line[label]):
-            return ()
+        if i not in further:  # as in "Accel: 1, 2, 3", where one label serves all three
+            label = _trimmed(line, cut, end)
     return tuple(spans)
 
 

@@ -6,12 +6,13 @@ from itertools import pairwise
 from ._cells import kind, shape
 from ._delimited import read_delimited
 from ._labeled import read_labeled
-from ._split import Splitter, splitter, whole_line, words_and_stamps
+from ._split import Splitter, splitter, whole_line, words, words_and_stamps
 from ._table import Table
 from ._text import Lines
 
 _SAMPLE_CHARACTERS = 15_000
 _HEADER_BONUS = 1.5
+_SPACE_MARGIN = 1.4  # spaces also cut at tabs, and so can pick up stray numbers from a banner
 
 
 def find_table(lines: Lines, separator: str | None, decimal: str | None) -> tuple[Table, str]:
@@ -35,7 +36,9 @@ def _best_reading(lines: Lines, decimal: str | None) -> tuple[Table, str]:
     readings: list[tuple[str, Splitter]] = [
         (mark, splitter(mark)) for mark in ("\t", ";", "|", ",", ", ") if mark in text
     ]
-    readings += [(" ", words_and_stamps), (" ", splitter(" ")), ("", whole_line)]
+    if any(words_and_stamps(line) != words(line) for line in sample.values()):
+        readings.append((" ", words_and_stamps))
+    readings += [(" ", words), ("", whole_line)]
     best, score, most = (Table(), "", readings[-1][1]), 0.0, 0
     for mark, split in readings:
         table = read_delimited(sample, split)
@@ -44,7 +47,7 @@ def _best_reading(lines: Lines, decimal: str | None) -> tuple[Table, str]:
         digits = table.digits_read()
         most = max(most, digits)
         weighted = digits * (_HEADER_BONUS if mark and any(table.names) else 1)
-        if weighted > score:
+        if weighted > score * (_SPACE_MARGIN if mark == " " and best[1] == "\t" else 1):
             best, score = (table, mark, split), weighted
     labeled = read_labeled(sample)
     if labeled.rows and labeled.digits_read() >= 0.8 * most:

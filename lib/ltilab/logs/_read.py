@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ._columns import to_frame
 from ._layout import find_table
 from ._report import EMPTY, Report
-from ._text import Source, decode, load, split_lines, take_stamps
+from ._text import Source, decode, load, split_lines, take_stamps, unwrap
 from ._torn import check_first_row, check_last_row
 
 if TYPE_CHECKING:
@@ -64,6 +64,7 @@ def read_log(
     decoding = Report()
     lines = split_lines(decode(load(path), encoding, decoding))
     stamps = take_stamps(lines)
+    unwrap(lines)
     table, separator = find_table(lines, separator, decimal)
     check_last_row(table, max(lines))
     if not any(table.names):

@@ -17,7 +17,7 @@ _STAMP_OR_WORD = re.compile(rf'"([^"]*)"|({STAMP}(?![^ \t])|[^ \t]+)')
 def splitter(separator: str) -> Splitter:
     """Cut at ``separator``, outside quotes. A space stands for any run of spaces and tabs."""
     if separator == " ":
-        return lambda line: _words(_WORD, line)
+        return words
     if separator == ", ":
         return lambda line: tuple(cell.strip(' "') for cell in line.split(separator))
 
@@ -31,6 +31,11 @@ def splitter(separator: str) -> Splitter:
         return tuple(map(str.strip, cells))
 
     return split
+
+
+def words(line: str) -> tuple[str, ...]:
+    """Cut at spaces and tabs. A no-break space marks thousands, and does not cut."""
+    return tuple(line.split()) if line.isascii() and '"' not in line else _words(_WORD, line)
 
 
 def words_and_stamps(line: str) -> tuple[str, ...]:

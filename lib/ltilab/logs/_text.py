@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from itertools import islice
 from pathlib import Path
 
 from ._cells import STAMP
@@ -12,6 +13,7 @@ Source = str | os.PathLike[str] | bytes | bytearray | memoryview
 Lines = dict[int, str]
 
 MAX_BYTES = 100_000_000
+MAX_LINES = 3_000_000
 MAX_LINE = 100_000
 
 _BINARY = {
@@ -35,6 +37,7 @@ _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it goes first
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 _COLOR = re.compile(r"\x1b\[[0-9;?]{0,20}[A-Za-z]")
 _TERMINAL_STAMP = re.compile(rf"(?:({STAMP}) ->|\[({STAMP})\](?![,;])) ?")
+_WRAPPED = re.compile(r'\s*(?:\([^()]*\),?|\[[^\[\]]*\],?|"[^"]*")\s*$')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _CLOSE_QUOTE = re.compile(r'[^"]+"(?:[,;\t]|$)')
 
@@ -120,6 +123,8 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def split_lines(text: str) -> Lines:
     """Lines by their number in the file. A quoted cell with line breaks stays on its first line."""
+    if text.count("\n") > MAX_LINES:
+        raise ValueError(f"The log is past the limit of {MAX_LINES:,} lines. Split it.")
     lines = dict(enumerate(text.split("\n"), 1))
     if max(map(len, lines.values())) > MAX_LINE:
         raise ValueError(
@@ -136,8 +141,7 @@ def split_lines(text: str) -> Lines:
 
 def take_stamps(lines: Lines) -> dict[int, str]:
     """Remove and return the time that a serial terminal puts before each line, if it does."""
-    tail = [line for line in list(lines.values())[-50:] if line.strip()]
-    if 2 * sum(bool(_TERMINAL_STAMP.match(line)) for line in tail) <= len(tail):
+    if not _mostly(_TERMINAL_STAMP, lines):
         return {}
     stamps = {}
     for number, line in lines.items():
@@ -145,3 +149,16 @@ def take_stamps(lines: Lines) -> dict[int, str]:
             stamps[number] = match[1] or match[2]
             lines[number] = line[match.end() :]
     return stamps
+
+
+def unwrap(lines: Lines) -> None:
+    """Remove brackets or quotes around whole rows, as from Python's print or a one-column sheet."""
+    if _mostly(_WRAPPED, lines):
+        for number, line in lines.items():
+            if _WRAPPED.match(line):
+                lines[number] = line.strip().rstrip(",")[1:-1]
+
+
+def _mostly(pattern: re.Pattern[str], lines: Lines) -> bool:
+    tail = list(islice(filter(str.strip, reversed(lines.values())), 50))
+    return 2 * sum(bool(pattern.match(line)) for line in tail) > len(tail)

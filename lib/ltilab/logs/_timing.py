@@ -35,9 +35,13 @@ def sample_time(t: ArrayLike) -> float:
     ordinary = (steps > typical / 2) & (steps <= _GAP * typical)
     # A clock coarser than the sampling repeats often, and its repeats are real samples.
     coarse = repeats.sum() > max(2, steps.size / 5)
+    gaps = steps > _GAP * typical
+    # One only a little finer often ticks twice, but never strays a tick from a straight line.
+    line = np.linspace(seconds[0], seconds[-1], seconds.size)
+    if gaps.sum() > max(2, steps.size / 20) and np.abs(seconds - line).max() <= typical:
+        ordinary, gaps = ordinary | gaps, np.zeros_like(gaps)
     step = float(steps[ordinary | (repeats & coarse)].mean())
 
-    gaps = steps > _GAP * typical
     jitter = np.where((steps > 0) & ~gaps, np.abs(steps - steps[ordinary].mean()), 0)
     findings = []
     for what, where, size in (
