@@ -3,7 +3,6 @@
 project = "ltilab"
 author = "The ltilab authors"
 copyright = "The ltilab authors. BSD 3-Clause licence"
-language = "en_GB"
 
 extensions = [
     "myst_nb",

@@ -6,8 +6,19 @@ from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.transforms import SphinxTransform
 
 from tools.address import current, launch_link
+
+
+class _KeepAbsoluteValues(SphinxTransform):
+    """In a docstring, ``|u|`` is an absolute value. docutils takes it for a substitution."""
+
+    default_priority = 100
+
+    def apply(self, **_: Any) -> None:
+        for reference in list(self.document.findall(nodes.substitution_reference)):
+            reference.replace_self(nodes.Text(f"|{reference.astext()}|"))
 
 
 def _keep_formulas_whole(app: Sphinx, tree: nodes.document) -> None:
@@ -42,6 +53,7 @@ def _write_front_door(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_transform(_KeepAbsoluteValues)
     app.connect("doctree-read", _keep_formulas_whole)
     app.connect("doctree-read", _add_launch_link)
     app.connect("build-finished", _write_front_door)

@@ -55,9 +55,9 @@ def test_repo2docker_finds_the_environment_and_the_scripts(tmp_path):
         shutil.copy(ROOT / name, tmp_path)
     options = ["--no-build", "--user-id", "1000", "--user-name", "jovyan"]
     command = [sys.executable, "-m", "repo2docker", *options, tmp_path]
-    dockerfile = subprocess.check_output(command, text=True)
+    dockerfile = subprocess.check_output(command, stderr=subprocess.STDOUT, text=True)
     # It exits with 0 even when it has found nothing.
     assert re.search(r"env update .*binder/environment.yml", dockerfile)
-    assert "py-3.12" in dockerfile
+    assert "environment for python=3.12" in dockerfile
     assert "binder/postBuild" in dockerfile
     assert "binder/start" in dockerfile

@@ -19,12 +19,16 @@ PAGES = [*chapters(), *sorted(ROOT.glob("docs/*.md"))]
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
     root = shutil.copytree(ROOT, folder / "checkout", ignore=shutil.ignore_patterns(".v*", ".git"))
     set_address(ADDRESS, root)
-    assert build(folder / "html", root), "Sphinx gave warnings"
-    return folder / "html"
+    return folder / "html", build(folder / "html", root)
+
+
+@pytest.fixture
+def site(built):
+    return built[0]
 
 
 @pytest.fixture(scope="module")
@@ -55,6 +59,10 @@ def phone(browser, site):
     yield page
     page.close()
     assert problems == []
+
+
+def test_sphinx_gives_no_warning(built):
+    assert built[1], "`python run.py site` lists them"
 
 
 @pytest.mark.parametrize("source", PAGES, ids=lambda path: path.name)
