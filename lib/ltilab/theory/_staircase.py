@@ -80,10 +80,12 @@ def _without_round_off(A: Array, B: Array) -> tuple[Array, Array] | None:
     loops = root * root.T  # no choice of units for the states changes these
     fastest, largest = loops.max(), a.max()
     in_A = (loops > 0) & (loops < TOLERANCE * fastest) & (np.maximum(a, a.T) < 1e-7 * fastest)
+    tiny = (a > 0) & (a < ROUND_OFF * min(max(fastest, 1), largest, 1e3))
+    np.fill_diagonal(in_A, tiny.diagonal() & in_A.diagonal())
     in_B = np.zeros(B.shape, dtype=bool)
     # A huge coupling shows that the units are far apart, and then a tiny one is to be expected.
     if largest <= 1e4 * max(fastest, 1):
-        in_A |= (a > 0) & (a < ROUND_OFF * min(max(fastest, 1), largest, 1e3))
+        in_A |= tiny
         in_B = (b > 0) & (b < ROUND_OFF * np.minimum(b.max(axis=0), 1e3))
     if not (in_A.any() or in_B.any()):
         return None
