@@ -51,8 +51,8 @@ def test_clean_files_read_as_in_pandas_and_in_silence(shared, name):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         frame = read_log(str(path))
-    expected = pd.read_csv(path, skipinitialspace=True, float_precision="round_trip")
-    pd.testing.assert_frame_equal(frame, expected, check_exact=True)
+    pd.testing.assert_frame_equal(frame, pd.read_csv(path, skipinitialspace=True))
+    np.testing.assert_array_equal(frame, np.loadtxt(path, delimiter=",", skiprows=1))
 
 
 T, X, Y = [0, 1, 2], [1.5, -2.25, 3.0], [10, 20, 30]
@@ -289,8 +289,8 @@ def test_paths_that_are_not_logs(tmp_path):
     with pytest.raises(FileNotFoundError, match="current folder"):
         read_log(tmp_path / "absent.csv")
     with (tmp_path / "big.csv").open("wb") as file:
-        file.truncate(100_000_001)
-    with pytest.raises(ValueError, match="limit is 100 MB"):
+        file.truncate(50_000_001)
+    with pytest.raises(ValueError, match="limit is 50 MB"):
         read_log(tmp_path / "big.csv")
     if hasattr(os, "mkfifo"):
         os.mkfifo(tmp_path / "pipe")

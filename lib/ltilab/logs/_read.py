@@ -29,7 +29,7 @@ def read_log(
     Parameters
     ----------
     path : path, bytes or memoryview
-        The file, or its content as an upload button gives it. At most 100 MB.
+        The file, or its content as an upload button gives it. At most 50 MB.
     separator : str, optional
         The character between cells. A space stands for any run of spaces and tabs.
     decimal : {".", ","}, optional

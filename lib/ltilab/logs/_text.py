@@ -12,7 +12,7 @@ from ._report import Report
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview
 Lines = dict[int, str]
 
-MAX_BYTES = 100_000_000
+MAX_BYTES = 50_000_000
 MAX_LINES = 3_000_000
 MAX_LINE = 100_000
 
