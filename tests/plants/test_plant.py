@@ -49,7 +49,7 @@ def test_measuring_picks_outputs_and_states(cached):
     assert_allclose(both.h(3), [3, 27])
     assert_allclose(both.linearize().C, [[1], [12]], rtol=1e-8)
     assert len(plant.outputs) == 1
-    assert plants.cart_pendulum().measuring("v").outputs == (Signal("v", "Cart velocity", "m/s"),)
+    assert plants.cart_pendulum().measuring("v").outputs == (Signal("v", "cart velocity", "m/s"),)
     with pytest.raises(ValueError, match="Choose from volume, level"):
         plant.measuring("flow")
 

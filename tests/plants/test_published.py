@@ -44,7 +44,7 @@ def test_cart_pendulum_obeys_the_implicit_equations_far_from_upright():
 
 
 def test_two_pendulums_keep_their_energy_without_friction():
-    plant = plants.two_pendulums(b=0, m2=0.1)
+    plant = plants.two_pendulums(b=0, m2=0.1, hanging=True)
     run = open_loop(plant, x0=[0, 0.3, 1, 0, -2, 1], duration=2)
     v = run["v"]
     energy = 0.5 * v**2 / 2

@@ -58,12 +58,12 @@ def test_leaving_the_domain(dt):
     run = open_loop(control.ss(0, 1, 1, 0), 1, duration=4, dt=dt, domain={"x1": (-1, 2.005)})
     assert "x1 rose above 2" in run.stopped
     assert run.t[-1] == pytest.approx(2)
-    assert "h fell below 0.0005 m" in open_loop(plants.maglev(), 10, duration=1, dt=dt).stopped
+    assert "gap fell below 0.0005 m" in open_loop(plants.maglev(), 10, duration=1, dt=dt).stopped
 
 
 def test_start_outside_the_domain():
     run = open_loop(plants.maglev(), x0=[0, 0, 7], duration=1)
-    assert "t = 0 s: h fell below" in run.stopped
+    assert "t = 0 s: gap fell below" in run.stopped
     assert run.x.tolist() == [[0, 0, 7]]
 
 

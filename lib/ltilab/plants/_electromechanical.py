@@ -5,9 +5,9 @@ from math import sqrt
 from ._plant import Plant, constants, linear_plant, scalar_plant
 from ._signal import Signal
 
-_SPEED = Signal("omega", "Speed", "rad/s")
-_CURRENT = Signal("i", "Current", "A")
-_VOLTAGE = Signal("V", "Voltage", "V")
+_SPEED = Signal("omega", "speed", "rad/s")
+_CURRENT = Signal("i", "current", "A")
+_VOLTAGE = Signal("V", "voltage", "V")
 
 
 def motor_speed(
@@ -56,7 +56,7 @@ def motor_position(
     return linear_plant(
         [[0, 1, 0], [0, -b / J, K / J], [0, -K / L, -R / L]],
         [[0], [0], [1 / L]],
-        states=[Signal("theta", "Angle", "rad"), _SPEED, _CURRENT],
+        states=[Signal("theta", "angle", "rad"), _SPEED, _CURRENT],
         inputs=_VOLTAGE,
         outputs="theta",
         u_min=-12,
@@ -94,7 +94,7 @@ def maglev(
 
     return scalar_plant(
         f,
-        states=[Signal("h", "Gap", "m"), Signal("v", "Velocity", "m/s"), _CURRENT],
+        states=[Signal("h", "gap", "m"), Signal("v", "velocity", "m/s"), _CURRENT],
         inputs=_VOLTAGE,
         outputs="h",
         x_eq=[gap, 0, current],

@@ -5,8 +5,9 @@ from math import cos, pi, sin
 from ._plant import Plant, constants, scalar_plant
 from ._signal import Signal
 
-_CART = (Signal("x", "Cart position", "m"), Signal("v", "Cart velocity", "m/s"))
-_FORCE = Signal("F", "Force", "N")
+_CART = (Signal("x", "cart position", "m"), Signal("v", "cart velocity", "m/s"))
+_FORCE = Signal("F", "force", "N")
+_UPRIGHT = (-pi / 2, pi / 2)
 
 
 def cart_pendulum(
@@ -22,7 +23,8 @@ def cart_pendulum(
     """A pendulum on a cart, from *Control Tutorials for MATLAB and Simulink* (Inverted Pendulum).
 
     States ``x, v, phi, omega``; input ``F``; outputs ``x, phi``. ``phi = 0`` is upright, and
-    positive ``phi`` leans towards negative ``x``. The limit of ±20 N is our choice.
+    positive ``phi`` leans towards negative ``x``. The limit of ±20 N is our choice. A run from
+    upright stops once the pendulum has fallen past the horizontal.
 
     Parameters
     ----------
@@ -54,12 +56,13 @@ def cart_pendulum(
 
     return scalar_plant(
         f,
-        states=[*_CART, Signal("phi", "Angle", "rad"), Signal("omega", "Angular rate", "rad/s")],
+        states=[*_CART, Signal("phi", "angle", "rad"), Signal("omega", "angular rate", "rad/s")],
         inputs=_FORCE,
         outputs="x phi",
         x_eq=[0, 0, pi if hanging else 0, 0],
         u_min=-20,
         u_max=20,
+        domain={} if hanging else {"phi": _UPRIGHT},
         name="Cart-pendulum",
         parameters=parameters,
     )
@@ -100,16 +103,17 @@ def two_pendulums(
         f,
         states=[
             *_CART,
-            Signal("phi1", "Angle 1", "rad"),
-            Signal("omega1", "Angular rate 1", "rad/s"),
-            Signal("phi2", "Angle 2", "rad"),
-            Signal("omega2", "Angular rate 2", "rad/s"),
+            Signal("phi1", "angle 1", "rad"),
+            Signal("omega1", "angular rate 1", "rad/s"),
+            Signal("phi2", "angle 2", "rad"),
+            Signal("omega2", "angular rate 2", "rad/s"),
         ],
         inputs=_FORCE,
         outputs="x phi1 phi2",
         x_eq=[0, 0, angle, 0, angle, 0],
         u_min=-20,
         u_max=20,
+        domain={} if hanging else {"phi1": _UPRIGHT, "phi2": _UPRIGHT},
         name="Two pendulums",
         parameters=parameters,
     )

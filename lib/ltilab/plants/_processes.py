@@ -10,8 +10,8 @@ from ..theory._inputs import scalar, vector
 from ._plant import Plant, constants, linear_plant, scalar_plant
 from ._signal import Signal
 
-_HEATERS = (Signal("Q1", "Heater 1", "%"), Signal("Q2", "Heater 2", "%"))
-_TEMPERATURES = (Signal("T1", "Temperature 1", "°C"), Signal("T2", "Temperature 2", "°C"))
+_HEATERS = (Signal("Q1", "heater 1", "%"), Signal("Q2", "heater 2", "%"))
+_TEMPERATURES = (Signal("T1", "temperature 1", "°C"), Signal("T2", "temperature 2", "°C"))
 _ZERO_CELSIUS = 273.15
 _STEFAN_BOLTZMANN = 5.67e-8
 
@@ -85,9 +85,9 @@ def quadruple_tank(
     return scalar_plant(
         f,
         kc * np.eye(2, 4),
-        states=[Signal(f"h{j}", f"Level {j}", "cm") for j in (1, 2, 3, 4)],
-        inputs=[Signal(f"v{j}", f"Pump {j}", "V") for j in (1, 2)],
-        outputs=[Signal(f"y{j}", f"Level sensor {j}", "V") for j in (1, 2)],
+        states=[Signal(f"h{j}", f"level {j}", "cm") for j in (1, 2, 3, 4)],
+        inputs=[Signal(f"v{j}", f"pump {j}", "V") for j in (1, 2)],
+        outputs=[Signal(f"y{j}", f"level sensor {j}", "V") for j in (1, 2)],
         x_eq=(outflows / [a1, a2, a3, a4]) ** 2 / (2 * g),
         u_eq=[v1, v2],
         u_min=0,
@@ -187,7 +187,7 @@ def heater_board_linear(
         A,
         B,
         states=[
-            *(Signal(f"H{j}", f"Heater temperature {j}", "°C") for j in (1, 2)),
+            *(Signal(f"H{j}", f"heater temperature {j}", "°C") for j in (1, 2)),
             *_TEMPERATURES,
         ],
         inputs=_HEATERS,

@@ -10,7 +10,7 @@ from ..theory._inputs import MAX_STATES
 class Signal:
     """One quantity of a plant: a short ``name`` for code, a ``label`` for plots, and a ``unit``.
 
-    >>> Signal("h", "Gap", "m").unit
+    >>> Signal("h", "gap", "m").unit
     'm'
     >>> Signal("h").label
     'h'
@@ -22,7 +22,7 @@ class Signal:
 
     def __post_init__(self) -> None:
         if not all(isinstance(text, str) for text in (self.name, self.label, self.unit)):
-            raise TypeError('A signal is described by strings, as in Signal("h", "Gap", "m").')
+            raise TypeError('A signal is described by strings, as in Signal("h", "gap", "m").')
         if not self.name.strip() or "." in self.name:
             raise ValueError(f"A signal needs a name without full stops, but has {self.name!r}.")
         if not self.label:

@@ -57,7 +57,7 @@ class Region:
             if w[i] < low or w[i] > high:
                 state = self._states[i]
                 passed = f"fell below {low:.3g}" if w[i] < low else f"rose above {high:.3g}"
-                raise Stop(t, f"{state.name} {passed} {state.unit}".rstrip())
+                raise Stop(t, f"{state.label} {passed} {state.unit}".rstrip())
         if not math.hypot(*w) < self._far:
             if any(map(math.isnan, w)):
                 raise undefined(t)
