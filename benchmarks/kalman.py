@@ -13,8 +13,7 @@ from filterpy.kalman import KalmanFilter as Filterpy
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter as Statsmodels
 
 import ltilab
-
-Row = tuple[str, str, str, bool]
+from benchmarks import Row
 
 SAMPLES = 100_000
 WALKING = Path(__file__).parents[1] / "notebooks" / "data" / "walking.csv"

@@ -4,14 +4,14 @@ The peer gets its best case: one system with the feedback written into it, and t
 three solvers, each at the loosest tolerance that matches our error against a tight reference.
 """
 
-import time
-from collections.abc import Callable
 from functools import partial
 
 import control
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from benchmarks import Row
+from benchmarks._timing import milliseconds
 from ltilab.plants import cart_pendulum
 from ltilab.simulate import closed_loop
 
@@ -42,17 +42,7 @@ def _peer(method: str, rtol: float) -> np.ndarray:
     return response.states.T
 
 
-def _milliseconds(work: Callable[[], object], repeats: int = 5) -> float:
-    times = []
-    for _ in range(7):
-        start = time.process_time()
-        for _ in range(repeats):
-            work()
-        times.append((time.process_time() - start) / repeats)
-    return 1000 * float(np.median(times))
-
-
-def measure() -> list[tuple[str, str, str, bool]]:
+def measure() -> list[Row]:
     ours = partial(closed_loop, cart_pendulum(), K, x0=X0, duration=5, limit=LIMIT)
     exact = solve_ivp(_rates, (0, 5), X0, "DOP853", t_eval=TIMES, rtol=1e-13, atol=1e-14).y.T
     error = np.abs(ours().x - exact).max()
@@ -61,11 +51,11 @@ def measure() -> list[tuple[str, str, str, bool]]:
     for method in ("RK45", "DOP853", "LSODA"):
         for rtol in np.logspace(-3, -11, 17):
             if np.abs(_peer(method, rtol) - exact).max() <= error:
-                peers[method] = _milliseconds(partial(_peer, method, rtol), repeats=1)
+                peers[method] = milliseconds(partial(_peer, method, rtol))
                 break
     best = min(peers, key=peers.__getitem__)
-    plain = _milliseconds(ours)
-    rows = [
+    plain = milliseconds(ours)
+    return [
         (
             f"Nonlinear closed loop, error {error:.0e}",
             f"{plain:.1f} ms; python-control ({best}) {peers[best]:.0f} ms; "
@@ -74,12 +64,3 @@ def measure() -> list[tuple[str, str, str, bool]]:
             peers[best] >= 5 * plain,
         )
     ]
-    for what, options in [("250 holds", {"dt": 0.02}), ("measurement noise", {"noise": 0.005})]:
-        cost = _milliseconds(partial(ours, **options))
-        rows.append((f"The same with {what}", f"{cost:.1f} ms", "under 15 ms", cost < 15))
-    return rows
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep=" | ")

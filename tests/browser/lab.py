@@ -149,6 +149,20 @@ class Notebook:
         script = "async ([name, args]) => { await jupyterapp.commands.execute(name, args) }"
         self.page.evaluate(script, [name, arguments])
 
+    def execute(self, code):
+        """Run code in the notebook's kernel, and return what it prints."""
+        return self.page.evaluate(
+            """async (code) => {
+              const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
+              const future = kernel.requestExecute({ code });
+              let text = "";
+              future.onIOPub = (message) => (text += message.content.text ?? "");
+              await future.done;
+              return text;
+            }""",
+            code,
+        )
+
     def run_all(self):
         self.command("notebook:run-all-cells")
         self.wait_for_kernel()

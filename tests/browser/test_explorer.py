@@ -53,21 +53,6 @@ def shown(explorer, name):
     return explorer.locator(".ltilab-numbers span", has_text=name).locator("strong").inner_text()
 
 
-def in_kernel(notebook, code):
-    """What the code prints."""
-    return notebook.page.evaluate(
-        """async (code) => {
-          const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
-          const future = kernel.requestExecute({ code });
-          let text = "";
-          future.onIOPub = (message) => (text += message.content.text ?? "");
-          await future.done;
-          return text;
-        }""",
-        code,
-    )
-
-
 def test_a_key_moves_the_slider_and_reset_restores_the_picture(explorer):
     before = lab.pixels(explorer)
     explorer.get_by_role("slider").press("ArrowLeft")
@@ -144,8 +129,8 @@ def test_it_redraws_for_a_dark_theme(notebook, explorer):
 
 def test_running_the_cell_again_leaks_no_widget(notebook):
     count = "import ipywidgets; print(len(ipywidgets.widgets.widget._instances))"
-    before = in_kernel(notebook, count)
+    before = notebook.execute(count)
     for _ in range(2):
         notebook.run_all()
-    assert in_kernel(notebook, count) == before == "2\n"
+    assert notebook.execute(count) == before == "2\n"
     assert notebook.problems == []

@@ -10,9 +10,10 @@ import numpy as np
 
 from ltilab.draw._picture import Picture
 from ltilab.explore import Choice, Explorer, Point, Poles, Slider, Toggle
+from tools._course import chapters
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
-NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
+NOTEBOOKS = chapters()
 
 
 def code_cells(path):

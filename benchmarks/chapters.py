@@ -1,0 +1,43 @@
+"""Each chapter in JupyterLab: time for Run All, memory, and its explorers' key press to pixels."""
+
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import psutil
+
+from benchmarks import Row, _lqr, _page
+from benchmarks.kernel import solves_lmi
+from tests.browser import lab
+from tests.notebooks import course
+
+
+def _chapter(web: Any, path: Path) -> Row:
+    lmi = [solves_lmi(explorer) for explorer, _ in course.explorers(path)]
+    with tempfile.TemporaryDirectory() as home, lab.Server(home) as server:
+        notebook = nbformat.read(path, as_version=4)
+        notebook.cells.append(nbformat.v4.new_code_cell(_lqr.EMPTY))
+        nbformat.write(notebook, server.root / path.name)
+        with lab.Notebook(web, server, path.name, reduced_motion="reduce") as tab:
+            start = time.monotonic()
+            tab.run_all()
+            seconds = time.monotonic() - start
+            empty = _page.key_to_pixels(tab.page.locator(".empty-trip"), _page.LABEL)
+            trips = [_page.key_to_pixels(one, _page.EXPLORER) for one in tab.explorers.all()]
+            process = psutil.Process(server.process.pid)
+            megabytes = sum(p.memory_info().rss for p in [process, *process.children(True)]) / 1e6
+    shown = [f"{trip:.0f}{' (LMI)' * slow}" for trip, slow in zip(trips, lmi, strict=True)]
+    quick = all(slow or trip <= 2 * empty for trip, slow in zip(trips, lmi, strict=True))
+    return (
+        path.stem,
+        f"{seconds:.1f} s; {megabytes:.0f} MB; {', '.join(shown)} ms against {empty:.0f} ms",
+        "15 s; 450 MB; twice",
+        seconds < 15 and megabytes < 450 and quick,
+    )
+
+
+def measure() -> list[Row]:
+    with lab.chromium() as web:
+        return [_chapter(web, path) for path in course.NOTEBOOKS]
