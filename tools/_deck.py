@@ -84,7 +84,7 @@ class Slide(NamedTuple):
 def presenting(page: Page) -> Iterator[None]:
     """Press Present in the open notebook, and wait for the first slide."""
     page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
-    page.locator('[data-command="ltilab:present"]').click()
+    page.locator('[data-command="ltilab:present"]:visible').click()
     page.locator(ON_SCREEN).first.wait_for(timeout=300_000)
     try:
         yield

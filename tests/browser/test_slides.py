@@ -1,5 +1,7 @@
 """Every chapter as a lecturer shows it: Present, then the keys, at 1280 × 720 with no network."""
 
+from contextlib import contextmanager
+
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
@@ -23,6 +25,33 @@ PREDICTION = r"""**Predict.** Which?
 </details>"""
 
 
+@pytest.fixture(scope="module")
+def tab(browser, server):
+    """One window for all the decks, since loading JupyterLab costs as much as walking one."""
+    with lab.Notebook(browser, server, server.write("lectern.ipynb", "")) as tab:
+        yield tab
+
+
+@contextmanager
+def deck(tab, name):
+    tab.problems.clear()
+    tab.command("docmanager:open", path=name)
+    tab.page.wait_for_function(
+        "(name) => jupyterapp.shell.currentWidget?.context.path === name", arg=name
+    )
+    try:
+        with presenting(tab.page):
+            yield
+    finally:
+        tab.page.evaluate(
+            """async () => {
+              const panel = jupyterapp.shell.currentWidget;
+              await panel.sessionContext.shutdown();
+              panel.dispose();
+            }"""
+        )
+
+
 def write(server, name, *cells):
     for cell, slide_type in cells:
         if slide_type:
@@ -35,31 +64,32 @@ def write(server, name, *cells):
 
 def work(explorer):
     """Move a control with the arrow keys and press the presets, without the slide turning."""
-    page = explorer.page
-    here, before = position(page), lab.pixels(explorer)
+    first = explorer.page.locator(ON_SCREEN).first
+    here, before = first.get_attribute("data-windowed-list-index"), lab.pixels(explorer)
+    assert here is not None
     control = explorer.locator("input[type=range], .ltilab-handle").first
     pictures = []
     for key in ("ArrowRight", "ArrowLeft", "ArrowLeft"):
         control.press(key)
         pictures.append(lab.pixels(explorer))
-        assert position(page) == here
+        assert first.get_attribute("data-windowed-list-index") == here
     assert any(picture != before for picture in pictures)
     presets = explorer.locator(".ltilab-preset").all()
     assert presets
     for preset in presets[:2]:
         preset.click()
-        assert position(page) == here
+        assert first.get_attribute("data-windowed-list-index") == here
         if lab.pixels(explorer) != pictures[-1]:
             return
     pytest.fail("The presets left the picture as it was.")
 
 
 @pytest.mark.parametrize("chapter", chapters(), ids=lambda path: path.stem)
-def test_every_slide_fits_and_an_explorer_is_live(browser, server, chapter):
+def test_every_slide_fits_and_an_explorer_is_live(tab, chapter):
     cells = nbformat.read(chapter, as_version=4).cells
     types = [cell.metadata.get("slideshow", {}).get("slide_type") for cell in cells]
     faults, seen, worked = [], [], False
-    with lab.Notebook(browser, server, chapter.name) as tab, presenting(tab.page):
+    with deck(tab, chapter.name):
         explorers = tab.page.locator(f"{ON_SCREEN} .ltilab-explorer")
         usable = explorers.filter(has=tab.page.locator("input[type=range], .ltilab-handle"))
         for slide in walk(tab.page):
@@ -73,7 +103,7 @@ def test_every_slide_fits_and_an_explorer_is_live(browser, server, chapter):
     assert worked, "No slide has an explorer."
 
 
-def test_each_key_press_shows_something_new_and_predictions_open(browser, server):
+def test_each_key_press_shows_something_new_and_predictions_open(tab, server):
     name = write(
         server,
         "keys.ipynb",
@@ -84,7 +114,7 @@ def test_each_key_press_shows_something_new_and_predictions_open(browser, server
         (new_markdown_cell("Left out"), "skip"),
         (new_markdown_cell(PREDICTION), "slide"),
     )
-    with lab.Notebook(browser, server, name) as tab, presenting(tab.page):
+    with deck(tab, name):
         page = tab.page
         expect(page.locator(f"{ON_SCREEN} .jp-OutputArea-output")).to_have_text("42")
         keys = ["ArrowRight", "Space", "ArrowRight", "ArrowLeft", "PageUp", "ArrowUp", "ArrowDown"]
@@ -99,7 +129,7 @@ def test_each_key_press_shows_something_new_and_predictions_open(browser, server
         assert not tab.problems
 
 
-def test_bad_slides_are_found(browser, server):
+def test_bad_slides_are_found(tab, server):
     bad = {
         "px tall": new_markdown_cell("Far too many words. " * 150),
         "too wide": new_markdown_cell(f"$${'x + ' * 60}y$$"),
@@ -108,7 +138,7 @@ def test_bad_slides_are_found(browser, server):
         "error": new_code_cell("import sys; print('Oops', file=sys.stderr)"),
     }
     name = write(server, "bad.ipynb", *[(cell, "slide") for cell in bad.values()])
-    with lab.Notebook(browser, server, name) as tab, presenting(tab.page):
+    with deck(tab, name):
         for phrase, slide in zip(bad, walk(tab.page), strict=True):
             (fault,) = slide.faults()
             assert phrase in fault
