@@ -34,6 +34,7 @@ EQUATIONS = {
 
 @pytest.mark.parametrize("number", EQUATIONS)
 def test_a_figure_holds_its_equation_and_fits_a_slide_with_every_label_clear(number):
+    """Figures 1-17: each has the blocks and signs of its equation."""
     sketch = Sketch()
     _FIGURES[number][0](sketch)
     figure = sketch.figure()
