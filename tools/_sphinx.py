@@ -1,9 +1,12 @@
 """A Sphinx extension that fits the notebooks to the site."""
 
+import base64
+import hashlib
 from html import escape
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
@@ -27,6 +30,21 @@ def _keep_formulas_whole(app: Sphinx, tree: nodes.document) -> None:
         if not (block.get("nowrap") or block.get("no-wrap") or "amsmath" in block["classes"]):
             block[:] = [nodes.Text(rf"\[{block.astext()}\]")]
             block["nowrap"] = block["no-wrap"] = True
+
+
+def _describe_pictures(app: Sphinx, tree: nodes.document) -> None:
+    """MyST-NB drops an output's alt text. It names each picture's file by its SHA-256."""
+    source = Path(app.env.doc2path(app.env.docname))
+    if source.suffix != ".ipynb":
+        return
+    alts = {}
+    for cell in nbformat.read(source, as_version=4).cells:
+        for output in cell.get("outputs", []):
+            if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
+                alts[hashlib.sha256(base64.b64decode(output.data["image/png"])).hexdigest()] = alt
+    for image in tree.findall(nodes.image):
+        if alt := alts.get(Path(image["uri"]).stem):
+            image["alt"] = alt
 
 
 def _add_launch_link(app: Sphinx, tree: nodes.document) -> None:
@@ -55,6 +73,7 @@ def _write_front_door(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_transform(_KeepAbsoluteValues)
     app.connect("doctree-read", _keep_formulas_whole)
+    app.connect("doctree-read", _describe_pictures)
     app.connect("doctree-read", _add_launch_link)
     app.connect("build-finished", _write_front_door)
     return {"parallel_read_safe": True}
