@@ -142,9 +142,11 @@ def _fingerprint(root: Path, group: str, version: tuple[int, ...]) -> str:
     settings = pyproject(root)
     project = settings["project"]
     extras = project.pop("optional-dependencies", {})
-    # Even an editable install makes a copy of the JupyterLab extension.
-    copied = [f.read_bytes().hex() for f in sorted(root.glob("labextension/**/*")) if f.is_file()]
-    build = settings.get("tool", {}).get("hatch")
+    build = settings.get("tool", {}).get("hatch", {}).get("build", {})
+    # Even an editable install makes a copy of the JupyterLab extension and settings.
+    shared = build.get("targets", {}).get("wheel", {}).get("shared-data", {})
+    files = sorted(file for name in shared for file in [root / name, *(root / name).rglob("*")])
+    copied = [file.read_bytes().hex() for file in files if file.is_file()]
     own = [project, build, copied] if group == COURSE else extras[group]
     pins = (root / "constraints.txt").read_text(encoding="utf-8")
     return hashlib.sha256(json.dumps([own, pins, str(root), version]).encode()).hexdigest()

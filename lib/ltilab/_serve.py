@@ -9,8 +9,8 @@ OPTIONS = {
     "ServerApp.ip": "127.0.0.1",
     "ServerApp.port_retries": 50,
     "ServerApp.allow_root": True,  # the only user of many containers
-    "ServerApp.log_level": "WARN",
-    "LabApp.log_level": "WARN",
+    "ServerApp.log_level": "ERROR",
+    "LabApp.log_level": "ERROR",
     "LabApp.news_url": None,
     "LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
     "LabApp.extension_manager": "readonly",

@@ -15,6 +15,9 @@ PROJECT = """
 [project]
 dependencies = ["numpy", "cvxpy>=1"]
 optional-dependencies = { test = ["pytest"] }
+
+[tool.hatch.build.targets.wheel.shared-data]
+labextension = "share"
 """
 
 

@@ -101,6 +101,8 @@ def test_the_server_keeps_its_token_and_loopback_whatever_the_settings(tmp_path,
                 link = re.search(r"http://\S+/00-start-here.ipynb\?token=\w{48}", said)[0]
                 with fetch(link, timeout=60) as reply:
                     assert '"news": {"disabled": true}' in reply.read().decode()
+                # The browser is sent through this file, which keeps the token off its command line.
+                assert link in next(tmp_path.glob("jpserver-*-open.html")).read_text()
                 contents = link.replace("/lab/tree/", "/api/contents/")
                 with fetch(contents, timeout=60) as reply:
                     assert json.load(reply)["type"] == "notebook"
