@@ -1,0 +1,316 @@
+"""Stabilisability."""
+
+from typing import Any
+
+import control
+import numpy as np
+from scipy.linalg import solve_continuous_are, solve_continuous_lyapunov
+
+from ... import draw, plants, simulate
+from ...theory._inputs import Array, matrix
+from .. import Demand, Exercise, compare, compare_function, specification
+from .._mistakes import ELEMENTWISE_PRODUCT, Q_ON_STATES, SIGN_OF_K
+from .._properties import choice, feedback, is_stable
+
+
+def bowl(P_bowl: Any) -> str:
+    A, I = np.array([[0, 1], [-2, -3]]), np.eye(2)
+    P = solve_continuous_lyapunov(A.T, -I)
+    compare(
+        P_bowl,
+        P,
+        "P_bowl",
+        mistakes={
+            "That solves AP + PA* + I = 0. The transpose belongs on the A to the left of P.": (
+                solve_continuous_lyapunov(A, -I)
+            ),
+            "That solves PA + A*P = +I, and is upside down. The energy must fall.": -P,
+            "Twice too large. On the diagonal, PA and A*P each contribute the same term.": 2 * P,
+        },
+    )
+    return "Its trace and determinant are positive, so P > 0, and A is stable."
+
+
+def two_poles(K_rod: Any) -> str:
+    A, B = np.array([[0, 1], [9, 0]]), np.array([[0], [2]])
+    slips = {
+        "The torque enters as 2u, so each gain counts double.": [[-27, -6]],
+        "Gravity's 9x₁ is still there. The gain must cancel it as well.": [[-9, -3]],
+        "The gains are exchanged: k₁ sets the constant term, and k₂ that in s.": [[-3, -13.5]],
+    }
+    feedback(
+        K_rod,
+        control.ss(A, B, np.eye(2), 0),
+        "K_rod",
+        poles=[-3 + 3j, -3 - 3j],
+        mistakes={sentence: np.linalg.eigvals(A + B @ K) for sentence, K in slips.items()},
+    )
+    return "Your k₁ outweighs gravity and adds a spring, and your k₂ adds a damper."
+
+
+def stuck(stuck_pole: Any, K_partial: Any, still_possible: Any) -> str:
+    compare(
+        stuck_pole,
+        -1,
+        "stuck_pole",
+        mistakes={"B is the eigenvector of that pole, so it is the one that the input reaches.": 2},
+    )
+    feedback(
+        K_partial,
+        control.ss([[0, 1], [2, 1]], [[1], [2]], np.eye(2), 0),
+        "K_partial",
+        mistakes={"Your gain has KB = 0, so it moves neither pole.": [2, -1]},
+    )
+    choice(
+        still_possible,
+        False,
+        "still_possible",
+        mistakes={True: "The new B is an eigenvector too. Which pole is out of reach now?"},
+    )
+    return "Neither plant is controllable. What matters is whether the stuck pole is stable."
+
+
+def any_feedforward(feedforward: Any) -> str:
+    def exact(A: Array, B: Array, C: Array, K: Array) -> Array:
+        # The inverse of the loop's steady gain: a route to N that does not pass through (21).
+        return -np.linalg.inv(C @ np.linalg.solve(A + B @ K, B))
+
+    def Nu(A: Array, B: Array, C: Array, K: Array) -> Array:
+        return exact(A, B, C, 0 * K)
+
+    rng = np.random.default_rng(4)
+    compare_function(
+        feedforward,
+        exact,
+        [
+            tuple(rng.normal(size=shape) for shape in [(n, n), (n, m), (m, n), (m, n)])
+            for n, m in [(2, 1), (4, 1), (3, 2), (5, 3)]
+        ],
+        mistakes={
+            "That is Nu alone. The feedback also pushes at x′, and N must allow for it.": Nu,
+            "That is Nu + K Nx, which goes with u = −Kx. Multiply out (22b).": (
+                lambda A, B, C, K: exact(A, B, C, -K)
+            ),
+            "The steady input Nu is missing. Only some plants rest with no input.": (
+                lambda *case: exact(*case) - Nu(*case)
+            ),
+        },
+    )
+    return "With your N, each of four loops has a steady gain of exactly I from r to y."
+
+
+def memory(final_error: Any, final_integral: Any) -> str:
+    compare(
+        final_error,
+        -1 / 5,
+        "final_error",
+        mistakes={
+            "That is where y settles. The error is y − r.": 4 / 5,
+            "That is the offset with no feedback. The term −3x also resists d.": -1 / 2,
+            "A stable loop comes to rest, but nothing yet makes it rest at r.": 0,
+        },
+    )
+    compare(
+        final_integral,
+        -1 / 4,
+        "final_integral",
+        mistakes={
+            "The error goes to zero, but its integral need not. Something must cancel d.": 0,
+            "That is the input that the integrator supplies. Divide by its gain.": 1,
+        },
+    )
+    return "The integrator's term settles at −d. It has measured a disturbance with no sensor."
+
+
+def regulator(optimal_gain: Any) -> str:
+    def P(A: Array, B: Array, C: Array, Q: Array, R: Array) -> Array:
+        return solve_continuous_are(A, B, C.T @ Q @ C, R)
+
+    def exact(A: Array, B: Array, C: Array, Q: Array, R: Array) -> Array:
+        return -np.linalg.solve(R, B.T @ P(A, B, C, Q, R))
+
+    rng = np.random.default_rng(6)
+
+    def case(n: int, m: int, p: int) -> tuple[Array, ...]:
+        A, B, C = (rng.normal(size=shape) for shape in [(n, n), (n, m), (p, n)])
+        return A, B, C, np.diag(rng.uniform(1, 5, p)), np.diag(rng.uniform(1, 5, m)) + 0.5
+
+    compare_function(
+        optimal_gain,
+        exact,
+        [case(2, 1, 2), case(2, 2, 2), case(4, 1, 2), case(4, 2, 3)],
+        mistakes={
+            SIGN_OF_K: lambda *given: -exact(*given),
+            Q_ON_STATES: lambda A, B, C, Q, R: exact(A, B, np.eye(len(A)), Q, R),
+            "That is P, the cost to go. Turn it into a gain with (29).": P,
+            "R⁻¹ is missing from (29).": lambda A, B, C, Q, R: R @ exact(A, B, C, Q, R),
+            ELEMENTWISE_PRODUCT: lambda A, B, C, Q, R: -np.linalg.inv(R) * B.T @ P(A, B, C, Q, R),
+        },
+    )
+    return "Your function finds the optimal gain of four different plants."
+
+
+def park(K_park: Any) -> None:
+    K, cart = matrix(K_park, "K_park", 1, 4), plants.cart_pendulum()
+    model = cart.linearize()
+    run = simulate.closed_loop(cart, K, x0=[-0.5, 0, 0, 0], duration=5)
+    t, s, lean, F = run.t, run["x"], np.degrees(run["phi"]), run.demand[:, 0]
+    error = np.inf if run.stopped else 100 * np.abs(s[t >= 2]).max()
+
+    def panel(values: Array, start: float, bound: float, label: str) -> draw.Panel:
+        allowed = draw.band([start, 5], -bound, bound, "allowed", color="green")
+        return draw.Panel(allowed, draw.Line(t, values, "your design"), x="time (s)", y=label)
+
+    specification(
+        Demand("Largest distance from 2 s on", error, "cm", at_most=1),
+        Demand("Largest lean", np.abs(lean).max(), "°", at_most=10),
+        Demand("Largest force asked for", np.abs(F).max(), "N", at_most=6),
+        picture=draw.figure(
+            panel(100 * s, 2, 1, "position (cm)"),
+            panel(lean, 0, 10, "angle (°)"),
+            panel(F, 0, 6, "force asked for (N)"),
+            alt="The position, angle and force under your design, with the allowed bands shaded.",
+        ),
+        mistakes={
+            SIGN_OF_K: is_stable(model.A - model.B @ K),
+            "This gain ignores the cart's position, so nothing calls it home.": K[0, 0] == 0,
+            "A + BK is not stable. Compute the gain from weights or from poles.": (
+                not is_stable(model.A + model.B @ K)
+            ),
+            "Too fierce. Lower the weight on position, raise R, or choose slower poles.": (
+                np.abs(F).max() > 6
+            ),
+            "The rod leans too far. Weight the angle more, or the position less.": (
+                np.abs(lean).max() > 10
+            ),
+            "The cart settles too late. Weight the position more, or choose faster poles.": (
+                error > 1
+            ),
+        },
+    )
+
+
+EXERCISES = [
+    Exercise(
+        "4.1",
+        bowl,
+        hints=[
+            r"Call the entries $p_{ij}$, and work out $PA$. Its transpose is $A^*P$.",
+            r"The top left entry gives $-4p_{12} + 1 = 0$. Take the bottom right one next.",
+        ],
+        explanation=r"""
+            The three different entries give $-4p_{12} + 1 = 0$, $2p_{12} - 6p_{22} + 1 = 0$ and
+            $p_{11} - 3p_{12} - 2p_{22} = 0$. Solve them in that order. Both $p_{11}$ and the
+            determinant are positive, so $P > 0$: stability is proved with no eigenvalue in sight.
+            """,
+        solution="P_bowl = [[5 / 4, 1 / 4], [1 / 4, 1 / 4]]",
+    ),
+    Exercise(
+        "4.2",
+        two_poles,
+        hints=[
+            "Multiply out $(s + 3 - 3j)(s + 3 + 3j)$ to get the polynomial that you want.",
+            "The polynomial of $A + BK$ is $s^2 - 2k_2s - (9 + 2k_1)$. Match the coefficients.",
+        ],
+        explanation=r"""
+            We want $s^2 + 6s + 18$, and the loop has $s^2 - 2k_2s - (9 + 2k_1)$. So $k_2 = -3$
+            and $k_1 = -27/2$. A third of $k_1$ does nothing but cancel gravity.
+            """,
+        solution="K_rod = [[-(18 + 9) / 2, -6 / 2]]",
+    ),
+    Exercise(
+        "4.3",
+        stuck,
+        hints=[
+            "Work out $AB$. In which directions can the input move the state?",
+            "$(A + BK)B = (2 + KB)B$, so one closed-loop pole is $2 + k_1 + 2k_2$.",
+            "Work out $AB$ again with the other $B$.",
+        ],
+        explanation=r"""
+            Since $AB = 2B$, the input reaches only the mode at 2, and moves it to $2 + KB$. Any
+            gain with $k_1 + 2k_2 < -2$ will do, because the stuck pole, $-1$, is stable already.
+            The other $B$ has $AB = -B$. It reaches only the stable mode, and leaves 2 stuck.
+            """,
+        solution="""
+            stuck_pole = -1
+            K_partial = [[-1, -2]]
+            still_possible = False
+            """,
+    ),
+    Exercise(
+        "4.4",
+        any_feedforward,
+        hints=[
+            "With `n, m = B.shape`, the matrix is `np.block([[A, B], [C, np.zeros((m, m))]])`.",
+            "Multiplying its inverse by $[0; I]$ picks out the last $m$ columns.",
+            "Their first $n$ rows are $N_x$, and the rest are $N_u$. Finish with (22c).",
+        ],
+        explanation=r"""
+            Column $j$ of (21) is the state and input at which output $j$ rests at 1 and the
+            others at 0. Then $N = N_u - KN_x$. As a check, $N$ is also the inverse of the loop's
+            steady gain, $-C(A + BK)^{-1}B$.
+            """,
+        solution="""
+            def feedforward(A, B, C, K):
+                n, m = B.shape
+                columns = np.linalg.inv(np.block([[A, B], [C, np.zeros((m, m))]]))[:, n:]
+                return columns[n:] - K @ columns[:n]
+            """,
+    ),
+    Exercise(
+        "4.5",
+        memory,
+        hints=[
+            r"Put the law into the plant, and set $\dot x = 0$.",
+            r"With the integrator, $\dot x_I = 0$ gives $x$. Then $\dot x = 0$ gives $x_I$.",
+        ],
+        explanation=r"""
+            At first $0 = -5x + 5r + d$, so $e = d/5$: feedback shrinks the offset, but cannot
+            remove it. With the integrator the loop's polynomial is $s^2 + 5s + 4$, which is
+            stable. So it comes to rest with $x = r$, and that leaves $-4x_I + d = 0$.
+            """,
+        solution="""
+            final_error = -1 / 5
+            final_integral = -1 / 4
+            """,
+    ),
+    Exercise(
+        "4.6",
+        regulator,
+        hints=[
+            "Compare SciPy's equation with (31). What stands in the place of $W$?",
+            "With $W = C^*QC$ you have $P$. Now use (29), and mind its sign.",
+        ],
+        explanation=r"""
+            The cost $y^*Qy$ is $x^*C^*QCx$, so the solver needs $W = C^*QC$. The minus sign of
+            (29) goes into the gain, because this course writes $u = Kx$.
+            """,
+        solution="""
+            def optimal_gain(A, B, C, Q, R):
+                from scipy.linalg import solve_continuous_are
+
+                P = solve_continuous_are(A, B, C.T @ Q @ C, R)
+                return -np.linalg.solve(R, B.T @ P)
+            """,
+    ),
+    Exercise(
+        "4.7",
+        park,
+        hints=[
+            "Only ratios matter, so fix $R = 1$. Change the weight on position by factors of ten.",
+            r"""
+            The first force is $0.5k_1$. Look at the CTMS gains: $k_1$ is the square root of the
+            weight on position. How large may that weight be?
+            """,
+            "Stay somewhat below that cap, and keep the weight on the angle small.",
+        ],
+        explanation=r"""
+            With $R = 1$ the gain on position is $\sqrt{Q_{11}}$, so 6 N at 0.5 m caps $Q_{11}$ at
+            144. The cart can accelerate only by leaning the rod, so the limit on the lean caps it a
+            little lower, while the deadline pushes it up. A weight of 100 meets all three.
+            """,
+        solution="""
+            K_park = ltilab.lqr_feedback(ltilab.plants.cart_pendulum().linearize(), [100, 1], 1).K
+            """,
+    ),
+]
