@@ -134,3 +134,11 @@ def test_running_the_cell_again_leaks_no_widget(notebook):
         notebook.run_all()
     assert notebook.execute(count) == before == "2\n"
     assert notebook.problems == []
+
+
+def test_a_saved_explorer_opens_as_its_still_picture(notebook):
+    notebook.command("docmanager:save")
+    notebook.page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+    notebook.page.reload()
+    notebook.page.locator(".jp-RenderedImage img").wait_for()
+    assert "model not found" not in notebook.page.locator(".jp-Notebook").inner_text()

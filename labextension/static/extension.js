@@ -1,5 +1,6 @@
 // Adds to jupyterlab-slideshow what a lecture needs: one button that runs the cells and starts the
 // deck, type that grows with the screen, and keys that move one visible step at each press.
+// It also opens saved explorers as their still pictures.
 (() => {
   const stylesheet = new URL("slides.css", document.currentScript.src);
   const STEPS = ["slide", "subslide", "fragment"];
@@ -39,7 +40,23 @@
     document.documentElement.style.setProperty("--ltilab-scale", scale);
   }
 
+  // A saved explorer has outlived its kernel. Without this it would open as "model not found".
+  async function showStills(context) {
+    const LIVE = "application/vnd.jupyter.widget-view+json";
+    await context.ready;
+    for (const cell of context.model.cells) {
+      const outputs = cell.outputs?.toJSON() ?? [];
+      const explorers = outputs.filter(({ data }) => data?.[LIVE] && data["image/png"]);
+      explorers.forEach(({ data }) => delete data[LIVE]);
+      if (explorers.length) cell.outputs.fromJSON(outputs);
+    }
+    context.model.dirty = false;
+  }
+
   function activate(app) {
+    app.docRegistry.addWidgetExtension("Notebook", {
+      createNew: (_, context) => void (context.isReady || showStills(context)),
+    });
     const link = Object.assign(document.createElement("link"), { rel: "stylesheet" });
     document.head.append(Object.assign(link, { href: stylesheet }));
     fitToScreen();
