@@ -82,7 +82,7 @@ def on_a_slider() -> list[Row]:
     angle, h = np.arctan2(accel_y, -accel_x), 1 / 120
     gaps = np.where(np.random.default_rng(0).random(len(angle)) < 0.2, np.nan, angle)
     tilt = control.ss([[1, -h], [0, 1]], [[h], [0]], [[1, 0]], 0, h)
-    tuning = {"R": 0.1, "x0": [angle[0], 0], "P0": [0.1, 1e-4]}
+    tuning: dict[str, Any] = {"R": 0.1, "x0": [angle[0], 0], "P0": [0.1, 1e-4]}
     rows = []
     for case, y, Q in [
         ("P settles slowly", angle, [1e-6, 1e-10]),

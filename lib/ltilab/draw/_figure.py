@@ -210,5 +210,5 @@ def _draw_mark(ax: Axes, mark: Mark) -> None:
             zorder=2,
         )
     else:
-        options = _TEXT | {"color": color, "ha": "center", "textcoords": "offset points"}
-        ax.annotate(mark._label, (x[0], y[0]), (0, 6), **options)
+        text = ax.annotate(mark._label, (x[0], y[0]), (0, 6), textcoords="offset points", **_TEXT)
+        text.set(color=color, ha="center")

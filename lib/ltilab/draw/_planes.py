@@ -34,7 +34,7 @@ def s_plane(poles: PoleSets = (), *marks: Mark, zeros: ArrayLike = (), **options
     unstable = Mark("area", x, y, color="grey", backdrop=True)
     # An empty mark that keeps the imaginary axis, and some height, in view.
     frame = Area([0.1 * reach, 0.1 * reach], [-0.2 * reach, 0.2 * reach], color="grey")
-    axes = {"x": "real part (1/s)", "y": "imaginary part (1/s)"}
+    axes: dict[str, Any] = {"x": "real part (1/s)", "y": "imaginary part (1/s)"}
     return Panel(unstable, frame, *marks, *points, **(axes | options))
 
 
@@ -62,6 +62,7 @@ def bars(values: Mapping[str, float], *marks: Mark, color: str = "blue", **optio
         Area(i + 0.3 * np.array([-1, -1, 1, 1]), [base, top, top, base], color=color, style="solid")
         for i, top in enumerate(heights)
     ]
-    panel = Panel(*shapes, *marks, **({"xlim": (-0.6, len(values) - 0.4)} | options))
+    options.setdefault("xlim", (-0.6, len(values) - 0.4))
+    panel = Panel(*shapes, *marks, **options)
     panel._categories = [str(name) for name in values]
     return panel

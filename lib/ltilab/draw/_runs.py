@@ -74,7 +74,7 @@ def signal(
     if limits:
         lines.insert(0, Level(sorted(limits), "limit"))
     text = what.label if len(names) == 1 else ", ".join(names)
-    axes = {"x": "time (s)", "y": f"{text} ({what.unit})" if what.unit else text}
+    axes: dict[str, Any] = {"x": "time (s)", "y": f"{text} ({what.unit})" if what.unit else text}
     panel = Panel(*lines, *marks, **(axes | options))
     panel._timeline, panel._notes = True, _notes(named)
     return panel

@@ -93,8 +93,7 @@ class Explorer:
     @property
     def result(self) -> Any:
         """What ``compute`` gave for the current values, or None if they are impossible."""
-        if self._dropped:
-            self._update(self._values, self._scene)
+        self._restore()
         return self._result
 
     @property
@@ -152,7 +151,7 @@ class Explorer:
 
     def _panel_arguments(self) -> dict[str, Any]:
         known = dict(self._values) | (self._result if isinstance(self._result, dict) else {})
-        arguments = {}
+        arguments: dict[str, Any] = {}
         for i, (name, parameter) in enumerate(self._wanted.items()):
             if parameter.kind is parameter.VAR_KEYWORD:
                 arguments |= known
@@ -190,6 +189,7 @@ class Explorer:
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         from ltilab.explore._widget import View, close_when_rerun
 
+        self._restore()
         labels = {name: control._label or name for name, control in self._controls.items()}
         spec = {
             "alt": self._alt,
@@ -223,6 +223,10 @@ class Explorer:
             # IPython's history keeps every explorer that it has shown, so let go of the arrays.
             self._result, self._error, self._dropped = None, None, True
             self._scene.panels = self._scene.emptied().panels
+
+    def _restore(self) -> None:
+        if self._dropped:
+            self._update(self._values, self._scene)
 
 
 def _run_panels(result: Any) -> list[Any]:

@@ -77,6 +77,7 @@ function render({ model, el }) {
     model.send({ values, pinned, home: next.home, ticket: waiting });
     next = null;
     root.setAttribute("aria-busy", "true");
+    root.classList.remove("ltilab-stale");
     clearTimeout(timer);
     timer = setTimeout(() => {
       root.classList.add("ltilab-stale");
@@ -86,7 +87,8 @@ function render({ model, el }) {
   const change = (changes, home = false) => {
     values = { ...values, ...changes };
     next = { home };
-    if (!waiting) send();
+    // An answer that is overdue may have been lost with the connection.
+    if (!waiting || root.classList.contains("ltilab-stale")) send();
     showValues();
   };
 
