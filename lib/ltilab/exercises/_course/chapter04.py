@@ -71,7 +71,7 @@ def stuck(stuck_pole: Any, K_partial: Any, still_possible: Any) -> str:
 
 
 def any_feedforward(feedforward: Any) -> str:
-    def exact(A: Array, B: Array, C: Array, K: Array) -> Array:
+    def exact(A: Array, B: Array, C: Array, K: Array) -> Any:
         # The inverse of the loop's steady gain: a route to N that does not pass through (21).
         return -np.linalg.inv(C @ np.linalg.solve(A + B @ K, B))
 
@@ -89,7 +89,7 @@ def any_feedforward(feedforward: Any) -> str:
         mistakes={
             "That is Nu alone. The feedback also pushes at x′, and N must allow for it.": Nu,
             "That is Nu + K Nx, which goes with u = −Kx. Multiply out (22b).": (
-                lambda A, B, C, K: exact(A, B, C, -K)
+                lambda *case: 2 * Nu(*case) - exact(*case)
             ),
             "The steady input Nu is missing. Only some plants rest with no input.": (
                 lambda *case: exact(*case) - Nu(*case)
@@ -126,8 +126,17 @@ def regulator(optimal_gain: Any) -> str:
     def P(A: Array, B: Array, C: Array, Q: Array, R: Array) -> Array:
         return solve_continuous_are(A, B, C.T @ Q @ C, R)
 
-    def exact(A: Array, B: Array, C: Array, Q: Array, R: Array) -> Array:
+    def exact(A: Array, B: Array, C: Array, Q: Array, R: Array) -> Any:
         return -np.linalg.solve(R, B.T @ P(A, B, C, Q, R))
+
+    def on_states(A: Array, B: Array, C: Array, Q: Array, R: Array) -> Any:
+        return exact(A, B, np.eye(len(A)), Q, R)
+
+    def without_R(A: Array, B: Array, C: Array, Q: Array, R: Array) -> Any:
+        return -B.T @ P(A, B, C, Q, R)
+
+    def elementwise(A: Array, B: Array, C: Array, Q: Array, R: Array) -> Any:
+        return -np.linalg.inv(R) * B.T @ P(A, B, C, Q, R)
 
     rng = np.random.default_rng(6)
 
@@ -141,10 +150,10 @@ def regulator(optimal_gain: Any) -> str:
         [case(2, 1, 2), case(2, 2, 2), case(4, 1, 2), case(4, 2, 3)],
         mistakes={
             SIGN_OF_K: lambda *given: -exact(*given),
-            Q_ON_STATES: lambda A, B, C, Q, R: exact(A, B, np.eye(len(A)), Q, R),
+            Q_ON_STATES: on_states,
             "That is P, the cost to go. Turn it into a gain with (29).": P,
-            "R⁻¹ is missing from (29).": lambda A, B, C, Q, R: R @ exact(A, B, C, Q, R),
-            ELEMENTWISE_PRODUCT: lambda A, B, C, Q, R: -np.linalg.inv(R) * B.T @ P(A, B, C, Q, R),
+            "R⁻¹ is missing from (29).": without_R,
+            ELEMENTWISE_PRODUCT: elementwise,
         },
     )
     return "Your function finds the optimal gain of four different plants."
@@ -195,12 +204,12 @@ EXERCISES = [
         "4.1",
         bowl,
         hints=[
-            r"Call the entries $p_{ij}$, and work out $PA$. Its transpose is $A^*P$.",
-            r"The top left entry gives $-4p_{12} + 1 = 0$. Take the bottom right one next.",
+            r"Call the entries $P_{ij}$, and work out $PA$. Its transpose is $A^*P$.",
+            r"The top left entry gives $-4P_{12} + 1 = 0$. Take the bottom right one next.",
         ],
         explanation=r"""
-            The three different entries give $-4p_{12} + 1 = 0$, $2p_{12} - 6p_{22} + 1 = 0$ and
-            $p_{11} - 3p_{12} - 2p_{22} = 0$. Solve them in that order. Both $p_{11}$ and the
+            The three different entries give $-4P_{12} + 1 = 0$, $2P_{12} - 6P_{22} + 1 = 0$ and
+            $P_{11} - 3P_{12} - 2P_{22} = 0$. Solve them in that order. Both $P_{11}$ and the
             determinant are positive, so $P > 0$: stability is proved with no eigenvalue in sight.
             """,
         solution="P_bowl = [[5 / 4, 1 / 4], [1 / 4, 1 / 4]]",
