@@ -78,6 +78,11 @@ def test_a_saturated_input_comes_with_its_limits_and_unit():
     assert panel._labels[1].endswith("(N)")
 
 
+def test_an_input_of_one_sign_comes_with_one_limit():
+    run = simulate.open_loop(plants.motor_speed(), 20, duration=1)
+    assert draw.signal(run, "V")._marks[0]._y.tolist() == [24]
+
+
 @pytest.mark.parametrize(
     ("value", "text"),
     [(-0.0, "0"), (0.12345, "0.123"), ([1, 1e-15], "[1, 0]"), (True, "yes"), (np.nan, "undefined")],

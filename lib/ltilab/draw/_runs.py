@@ -40,6 +40,18 @@ def _notes(runs: Mapping[str, Run]) -> list[str]:
     return [f"{k}: {run.stopped}" if k else run.stopped for k, run in runs.items() if run.stopped]
 
 
+def _near_limits(run: Run, j: int) -> set[float]:
+    """The limits of input j that are on a side which it visits, and not far beyond its peak."""
+    rest = run.plant.u_eq[j]
+    swing = run.u[:, j] - rest
+    peak = np.abs(swing).max()
+    return {
+        bound
+        for bound in (run.u_min[j], run.u_max[j])
+        if abs(bound - rest) <= 2 * peak and (np.sign(bound - rest) * swing >= 0.02 * peak).any()
+    }
+
+
 def signal(
     runs: Run | Mapping[str, Run], name: str | Sequence[str], *marks: Mark, **options: Any
 ) -> Panel:
@@ -65,10 +77,7 @@ def signal(
                 )
             )
             if one in inputs:
-                j = inputs.index(one)
-                reach = 2 * np.abs(values - run.plant.u_eq[j]).max()
-                bounds = (run.u_min[j], run.u_max[j])
-                limits |= {b for b in bounds if abs(b - run.plant.u_eq[j]) <= reach}
+                limits |= _near_limits(run, inputs.index(one))
     if len(lines) == 1 and not any(m._label and m._kind == "line" for m in marks):
         lines[0]._label = next(iter(named))
     if limits:
