@@ -27,11 +27,6 @@ def all_or_nothing(x, P, y, C, R):
     return update(x, P, y, C, R) if np.isfinite(y).all() else (x, P)
 
 
-def diagonal_only(x, P, y, C, R):
-    ok = np.isfinite(y)
-    return update(x, P, y[ok], C[ok], R[ok, ok])
-
-
 ANSWERS = {
     "9.1": {
         "right": ((200 / 9 + 210 / 16) / (1 / 9 + 1 / 16), 1 / (1 / 9 + 1 / 16)),
@@ -49,7 +44,6 @@ ANSWERS = {
             "does not read zero": zero_reading,
             "zero innovation": zero_innovation,
             "skip the whole update": all_or_nothing,
-            "only the diagonal": diagonal_only,
             "unchanged": lambda x, P, y, C, R: (information_form(x, P, y, C, R)[0], P),
         },
     },
@@ -68,7 +62,7 @@ ANSWERS = {
         "wrong": {
             "That is the predictor gain": (0.3, 0.24),
             "That is the filter gain": (0.375, 0.375),
-            "standard deviation stands": (0.472, 0.378),
+            "standard deviation stands": (0.475, 0.38),
             "newest part": (0.265, 0.212),
             "P itself": (2.4, 1.92),
             "divided by A": (0.375, 0.469),

@@ -80,11 +80,6 @@ def silent_sensors(partial_update: Any) -> str:
             "One silent sensor makes you skip the whole update. Use those that did report.": (
                 lambda x, P, y, C, R: (x, P) if np.isnan(y).any() else _update(x, P, y, C, R)
             ),
-            "`R[seen, seen]` picks only the diagonal. The block is `R[seen][:, seen]`.": (
-                lambda x, P, y, C, R: _update(
-                    x, P, y[(seen := ~np.isnan(y))], C[seen], R[seen, seen]
-                )
-            ),
             "The estimate is right, but P comes back unchanged. Update it by (82c).": (
                 _without_silent(lambda x, P, y, C, R: (_update(x, P, y, C, R)[0], P))
             ),
@@ -108,7 +103,7 @@ def blind_tuning(Q_tank: Any, R_tank: Any) -> None:
     size, correlation = np.mean(e**2), np.array([e[j:] @ e[:-j] for j in lags]) / (e @ e)
     white = abs(correlation[0]) <= 0.06
     specification(
-        Demand("Mean square", size, at_least=0.9, at_most=1.1),
+        Demand("Mean square", float(size), at_least=0.9, at_most=1.1),
         Demand("Correlation at lag 1", correlation[0], at_least=-0.06, at_most=0.06),
         picture=draw.figure(
             draw.Panel(
