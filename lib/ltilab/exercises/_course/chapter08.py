@@ -198,7 +198,7 @@ EXERCISES = [
         "8.3",
         blind_spot,
         hints=[
-            r"Find the two continuous eigenvalues $\lambda$. Sampling moves them to $e^{h\lambda}$.",
+            r"Find the continuous eigenvalues $\lambda$. Sampling moves them to $e^{h\lambda}$.",
             "They travel round the unit circle in opposite directions. When do they first meet?",
         ],
         explanation=r"""
