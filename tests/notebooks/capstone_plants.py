@@ -1,0 +1,221 @@
+"""Cells that a reader might type in place of the capstone's own.
+
+The constants are globals with textbook letters on purpose: no later cell may overwrite them.
+"""
+
+from textwrap import dedent
+
+
+def cell(model, **settings):
+    lines = [f"{name} = {value!r}" for name, value in ({"sample_time": None} | settings).items()]
+    return "\n".join([dedent(model), *lines])
+
+
+def changed(source, **settings):
+    return "\n".join([source, *(f"{name} = {value!r}" for name, value in settings.items())])
+
+
+def linear(A, B, C, **settings):
+    n, m, p = len(A), len(B[0]), len(C)
+    usual = {
+        "states": [f"x{i}" for i in range(n)],
+        "inputs": [f"u{i}" for i in range(m)],
+        "outputs": [f"y{i}" for i in range(p)],
+        "u_min": -10,
+        "u_max": 10,
+        "setpoint": [0],
+        "target": [1],
+        "x_guess": [0] * n,
+        "u_guess": [0] * m,
+        "x_scale": [1] * n,
+        "time_constant": 1,
+        "sensor_noise": [0.001] * p,
+        "input_load": [0.5] * m,
+    }
+    model = f"""
+        A, B, C = np.array({A}), np.array({B}), np.array({C})
+        f, h = lambda x, u: A @ x + B @ u, lambda x: C @ x
+        """
+    return cell(model, **usual | settings)
+
+
+CART = cell(
+    """
+    M, m, b, I, l, g = 0.5, 0.2, 0.1, 0.006, 0.3, 9.8
+    def f(x, u):
+        _, v, phi, omega = x
+        J, s, c = I + m * l**2, np.sin(phi), np.cos(phi)
+        d, F = (M + m) * J - (m * l * c) ** 2, u[0] - b * v - m * l * omega**2 * s
+        a = (J * F + (m * l) ** 2 * g * s * c) / d
+        return [v, a, omega, m * l * (F * c + (M + m) * g * s) / d]
+    def h(x):
+        return [x[0], x[2]]
+    states, inputs, outputs = "x v phi omega", "F", "x phi"
+    u_min, u_max, x_guess, u_guess = -20, 20, [0, 0, 0.1, 0], 0
+    """,
+    setpoint=0,
+    target=0.5,
+    x_scale=[0.5, 1, 0.2, 2],
+    time_constant=1,
+    sensor_noise=[0.001, 0.002],
+    input_load=0.5,
+)
+MOTOR_SPEED = cell(
+    """
+    J, b, K, R, L = 0.01, 0.1, 0.01, 1, 0.5
+    def f(x, u):
+        return [(K * x[1] - b * x[0]) / J, (u[0] - R * x[1] - K * x[0]) / L]
+    def h(x):
+        return x[0]
+    states, inputs, outputs = "omega i", "V", "omega"
+    u_min, u_max, x_guess, u_guess = -24, 24, [0, 0], [0]
+    """,
+    setpoint=[0.5],
+    target=[2],
+    x_scale=[0.5, 20],
+    time_constant=0.2,
+    sensor_noise=[0.005],
+    input_load=[-1],
+)
+MOTOR_POSITION = cell(
+    """
+    J, b, K, R, L = 3.2284e-6, 3.5077e-6, 0.0274, 4, 2.75e-6
+    def f(x, u):
+        return [x[1], (K * x[2] - b * x[1]) / J, (u[0] - R * x[2] - K * x[1]) / L]
+    def h(x):
+        return [x[0]]
+    states, inputs, outputs = "theta omega i", "V", "theta"
+    u_min, u_max, x_guess, u_guess = -12, 12, [0, 0, 0], [0]
+    """,
+    setpoint=[1],
+    target=[4],
+    x_scale=[1, 100, 3],
+    time_constant=0.02,
+    sensor_noise=[0.002],
+    input_load=[1],
+)
+MAGLEV = cell(
+    """
+    M, K, L, R, g = 0.05, 1e-4, 0.01, 1, 9.81
+    def f(x, u):
+        return [x[1], g - K * x[2] ** 2 / (M * x[0]), (u[0] - R * x[2]) / L]
+    def h(x):
+        return [x[0]]
+    states, inputs, outputs = "h v i", "V", "h"
+    u_min, u_max, x_guess, u_guess = 0, 24, [0.01, 0, 5], [5]
+    """,
+    setpoint=[0.01],
+    target=[0.013],
+    x_scale=[0.003, 0.1, 5],
+    time_constant=0.05,
+    sensor_noise=[1e-5],
+    input_load=[0.3],
+)
+TANKS = """
+    a, A, g = np.array([0.071, 0.057, 0.071, 0.057]), np.array([28, 32, 28, 32]), 981
+    def f(x, u):
+        q, (p1, p2) = a * np.sqrt(2 * g * np.maximum(x, 0)), k * u
+        fed = [q[2] + g1 * p1, q[3] + g2 * p2, (1 - g2) * p2, (1 - g1) * p1]
+        return (fed - q) / A
+    def h(x):
+        return 0.5 * x[:2]
+    states, inputs, outputs = "h1 h2 h3 h4", "v1 v2", "y1 y2"
+    u_min, u_max, x_guess, u_guess = 0, 10, [10, 10, 3, 3], [3, 3]
+    x_scale, sensor_noise, input_load = [2, 2, 5, 5], [0.01, 0.01], [0.3, -0.3]
+    """
+PVTOL = cell(
+    """
+    m, J, r, c, g = 4, 0.0475, 0.25, 0.05, 9.8
+    def f(x, u):
+        s, k = np.sin(x[2]), np.cos(x[2])
+        ax, ay = (u[0] * k - u[1] * s - c * x[3]) / m, (u[0] * s + u[1] * k - c * x[4]) / m - g
+        return [*x[3:], ax, ay, r * u[0] / J]
+    def h(x):
+        return x[:2]
+    states, inputs, outputs = "x y theta vx vy omega", "F1 F2", "x y"
+    u_min, u_max, x_guess, u_guess = [-20, 0], [20, 80], [0] * 6, [0, 30]
+    """,
+    setpoint=[0, 5],
+    target=[1, 6],
+    x_scale=[1, 1, 0.3, 2, 2, 2],
+    time_constant=1,
+    sensor_noise=[0.002, 0.002],
+    input_load=[0.2, -4],
+)
+PITCH = linear(
+    [[-0.313, 56.7, 0], [-0.0139, -0.426, 0], [0, 56.7, 0]],
+    [[0.232], [0.0203], [0]],
+    [[0, 0, 1]],
+    u_min=-0.44,
+    u_max=0.44,
+    target=[0.2],
+    x_scale=[0.3, 0.01, 0.1],
+    input_load=[0.05],
+)
+HEATERS = cell(
+    """
+    m, cp, U, A, As, e, sigma, Ta = 0.004, 500, 10, 1e-3, 2e-4, 0.9, 5.67e-8, 296.15
+    def f(T, Q):
+        q = U * As * (T[1] - T[0]) + e * sigma * As * (T[1] ** 4 - T[0] ** 4)
+        lost = U * A * (T - Ta) + e * sigma * A * (T**4 - Ta**4)
+        return ([q + 0.01 * Q[0], 0.0075 * Q[1] - q] - lost) / (m * cp)
+    def h(T):
+        return T
+    states, inputs, outputs = "T1 T2", "Q1 Q2", "T1 T2"
+    u_min, u_max, x_guess, u_guess = 0, 100, [300, 300], [0, 0]
+    """,
+    setpoint=[313, 308],
+    target=[333, 318],
+    x_scale=[5, 5],
+    time_constant=30,
+    sensor_noise=[0.05, 0.05],
+    input_load=[-10, 5],
+)
+HEATERS_LINEAR = cell(
+    """
+    def f(x, Q):
+        H, T = x[:2], x[2:]
+        return [*([200, 100] * Q / 5720 + (21 - H) / 20 + (H[::-1] - H) / 100), *((H - T) / 140)]
+    def h(x):
+        return x[2:]
+    states, inputs, outputs = "H1 H2 T1 T2", "Q1 Q2", "T1 T2"
+    u_min, u_max, x_guess, u_guess = 0, 100, [21] * 4, [0, 0]
+    """,
+    setpoint=[21, 21],
+    target=[50, 40],
+    x_scale=[30, 30, 5, 5],
+    time_constant=60,
+    sensor_noise=[0.05, 0.05],
+    input_load=[-10, 5],
+)
+
+PLANTS = {
+    "cart-pendulum": CART,
+    "hanging pendulum": changed(CART, x_guess=[0, 0, 3, 0]),
+    "motor speed": MOTOR_SPEED,
+    "motor position": MOTOR_POSITION,
+    "maglev": MAGLEV,
+    "tanks": cell(
+        TANKS,
+        g1=0.7,
+        g2=0.6,
+        k=[3.33, 3.35],
+        setpoint=[6.2, 6.35],
+        target=[4, 4.5],
+        time_constant=10,
+    ),
+    "tanks, non-minimum phase": cell(
+        TANKS,
+        g1=0.43,
+        g2=0.34,
+        k=[3.14, 3.29],
+        setpoint=[6.3, 6.5],
+        target=[7, 6.8],
+        time_constant=100,
+    ),
+    "pvtol": PVTOL,
+    "aircraft pitch": PITCH,
+    "heaters": HEATERS,
+    "heaters, linear": HEATERS_LINEAR,
+    "spare input": linear([[0.5]], [[1, 2]], [[1]]),
+}
