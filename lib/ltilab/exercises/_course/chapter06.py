@@ -65,7 +65,7 @@ def from_derivatives(initial_state: Any) -> str:
         return np.linalg.solve(rows, mu - np.r_[0, (rows @ B)[:-1, 0] * u])
 
     def one_row_early(A: Array, B: Array, C: Array, u: float, mu: Array) -> Array:
-        return np.linalg.solve(stacked(A, C), mu - (stacked(A, C) @ B)[:, 0] * u)
+        return np.linalg.solve(stacked(A, C), mu - (stacked(A, C) @ B)[:, 0] * u).astype(float)
 
     rng = np.random.default_rng(6)
 
