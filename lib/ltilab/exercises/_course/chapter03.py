@@ -58,7 +58,8 @@ def price(least_energy: Any) -> str:
         return cost(gramian(A, B, T), x1 - expm(A * T) @ x0)
 
     def not_inverted(A: Array, B: Array, x0: Array, x1: Array, T: float) -> float:
-        return cost(np.linalg.inv(gramian(A, B, T)), x1 - expm(A * T) @ x0)
+        gap = x1 - expm(A * T) @ x0
+        return float(gap @ gramian(A, B, T) @ gap)
 
     def by_entry(A: Array, B: Array, x0: Array, x1: Array, T: float) -> float:
         X, _ = quad_vec(lambda t: np.exp(A * t) @ B @ B.T @ np.exp(A.T * t), 0, T)
