@@ -82,7 +82,7 @@ class Hub:
     async def wait(self, path: str, key: str) -> None:
         """Ask until the answer has a value for ``key``."""
         for _ in range(600):
-            self.processes()
+            self._remember([self._process])
             if self._process.poll() is not None:
                 raise RuntimeError("The hub has stopped.")
             with suppress(aiohttp.ClientError):
@@ -91,13 +91,16 @@ class Hub:
             await asyncio.sleep(0.5)
         raise TimeoutError(f"{path} never had a {key}.")
 
+    def _remember(self, parents: list[psutil.Process]) -> None:
+        """The proxy and the servers would outlive a hub that crashed, and be lost from sight."""
+        for parent in parents:
+            with suppress(psutil.NoSuchProcess):
+                self._started.update(parent.children(recursive=True))
+
     def processes(self, home: Path | None = None) -> list[psutil.Process]:
         """The hub and its proxy, or else the server and the kernels that work in ``home``."""
-        # Remember them all: the proxy and the servers would outlive a hub that crashed.
+        self._remember([self._process])
         found = []
-        for process in list(self._started):
-            with suppress(psutil.NoSuchProcess):
-                self._started.update(process.children(recursive=True))
         for process in self._started:
             with suppress(psutil.NoSuchProcess):
                 place = Path(process.cwd())
@@ -108,7 +111,7 @@ class Hub:
     def stop(self) -> None:
         # Nothing here is worth a clean shutdown. Freezing first keeps new children from escaping.
         for act in (psutil.Process.suspend, psutil.Process.suspend, psutil.Process.kill):
-            self.processes()
+            self._remember(list(self._started))
             for process in self._started:
                 with suppress(psutil.NoSuchProcess):
                     act(process)

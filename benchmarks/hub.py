@@ -146,7 +146,7 @@ async def _lesson(folder: Path, users: int) -> list[Row]:
             chapter_cpu < 15,
         ),
         ("Processor time for a move, in server and kernel", f"{move:.0f} ms", "40 ms", move < 40),
-        ("Processor time for a move, in hub and proxy", f"{proxy:.1f} ms", "3 ms", proxy < 3),
+        ("Processor time for a move, in hub and proxy", f"{proxy:.1f} ms", "1.5 ms", proxy < 1.5),
         (
             f"From a move to its answer, with {users} dragging at once",
             f"{median:.0f} ms, and 95% within {slow:.0f} ms; alone {alone:.0f} ms",
