@@ -18,6 +18,12 @@ def one_row_early(A, B, C, u, mu):
     return np.linalg.solve(control.obsv(A, C), mu) - B[:, 0] * u
 
 
+def first_only(A, B, C, u, mu):
+    free = np.array(mu)
+    free[1] -= (C @ B).item() * u
+    return np.linalg.solve(control.obsv(A, C), free)
+
+
 def starred(A, B, C, u, mu):
     share = [0] + [(C @ A**k @ B).item() * u for k in range(len(A) - 1)]
     return np.linalg.solve(np.vstack([C @ A**k for k in range(len(A))]), mu - share)
@@ -38,6 +44,9 @@ ANSWERS = {
             "count equally": (ROOMS, [1, 0, -1]),
             "must cancel": (ROOMS, [2, 0, 1]),
             "swapped": (ROOMS, [-1, 0, 2]),
+            "always hidden": (ROOMS, [0, 0, 0]),
+            "directly": (ROOMS, [1, 1, 1]),
+            "alone": (ROOMS, [1, 0, 0]),
         },
     },
     "6.2": {
@@ -47,6 +56,7 @@ ANSWERS = {
             "you added it": lambda A, B, C, u, mu: augmented(A, B, C, -u, mu),
             "too early": one_row_early,
             "one A too many": lambda A, B, C, u, mu: augmented(A, A @ B, C, u, mu),
+            "higher derivatives": first_only,
             "not a matrix power": starred,
         },
     },
@@ -55,8 +65,10 @@ ANSWERS = {
         "wrong": {
             "sign of L": [-10, -24],
             "coefficients themselves": [11, 30],
-            "constant term": [10, 34],
+            "holds l₁ too": [10, 34],
             "swapped": [24, 10],
+            "sign of the 4": [10, 16],
+            "The 4 in A": [10, 20],
         },
     },
     "6.4": {
@@ -65,6 +77,7 @@ ANSWERS = {
             "still detectable": (3, -3),
             "pure rate sensor": (0, 2),
             "an eigenvalue of A": (2, 2),
+            "hides the unstable": (-3, 2),
             "can move it": (-2, -3),
             "That is c.": (-2, -2),
         },

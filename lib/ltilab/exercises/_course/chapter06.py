@@ -7,10 +7,10 @@ import control
 import numpy as np
 
 from ... import draw, plants, simulate
-from ...theory._inputs import Array, matrix
+from ...theory._inputs import Array, matrix, vector
 from ...theory._lqr import lqr_feedback
 from ...theory._output_feedback import observer_controller
-from .. import Demand, Exercise, compare, compare_function, specification
+from .. import Demand, Exercise, compare, compare_function, require, specification
 from .._mistakes import ELEMENTWISE_PRODUCT
 from .._properties import observer, subspace
 
@@ -37,8 +37,19 @@ def rooms(O_rooms: Any, hidden_rooms: Any) -> str:
             "The stack starts with C itself, and ends with CA².": stacked(A, C) @ A,
         },
     )
+    hidden = vector(hidden_rooms, "hidden_rooms", 3)
+    size = np.abs(hidden).max()
+    require(size > 0, "Zero is always hidden. Find a start that is not zero.")
+    require(
+        abs(hidden[1]) <= 1e-3 * size,
+        "The thermometer reads the middle room directly, so that room must start at zero.",
+    )
+    require(
+        np.abs(hidden[[0, 2]]).min() > 1e-3 * size,
+        "One end room alone soon changes the middle one. The row CA must give zero too.",
+    )
     subspace(
-        hidden_rooms,
+        hidden,
         [2, 0, -1],
         "hidden_rooms",
         mistakes={
@@ -67,6 +78,10 @@ def from_derivatives(initial_state: Any) -> str:
     def one_row_early(A: Array, B: Array, C: Array, u: float, mu: Array) -> Array:
         return np.linalg.solve(stacked(A, C), mu - (stacked(A, C) @ B)[:, 0] * u).astype(float)
 
+    def first_only(A: Array, B: Array, C: Array, u: float, mu: Array) -> Array:
+        share = np.eye(len(A))[1] * (C @ B).item() * u
+        return np.linalg.solve(stacked(A, C), mu - share).astype(float)
+
     rng = np.random.default_rng(6)
 
     def case(n: int) -> tuple[Any, ...]:
@@ -76,7 +91,7 @@ def from_derivatives(initial_state: Any) -> str:
     compare_function(
         initial_state,
         solver(),
-        [case(2), case(3), case(4)],
+        [case(3), case(2), case(4)],
         mistakes={
             "That holds for u = 0. The input adds to every derivative of y.": solver(sign=0),
             "The input's share must be subtracted from μ, and you added it.": solver(sign=-1),
@@ -84,6 +99,7 @@ def from_derivatives(initial_state: Any) -> str:
                 one_row_early
             ),
             "The input's share has one A too many. ẏ has CBu, and ÿ has CABu.": solver(shift=1),
+            "The input reaches the higher derivatives too: ÿ = CAẋ, and ẋ holds Bu.": first_only,
             f"`A**k` is not a matrix power. {ELEMENTWISE_PRODUCT}": entry_by_entry,
         },
     )
@@ -107,6 +123,8 @@ def gain_by_hand(L_rod: Any) -> str:
             ),
             "The constant term holds l₁ too, from the product (s + l₁)(s + 1).": poles([10, 34]),
             "The two entries are swapped. The first corrects the angle.": poles([24, 10]),
+            "Check the sign of the 4: the corner of sI − A + LC is l₂ − 4.": poles([10, 16]),
+            "The 4 in A belongs in the constant term too.": poles([10, 20]),
         },
     )
     return "The rod is unstable, and yet the error of its observer dies out."
@@ -121,6 +139,7 @@ def blind_spot(c_blind: Any, stuck_pole: Any) -> str:
             "That hides a mode, but a stable one: the pair is still detectable.": 3,
             "A pure rate sensor sees both modes, since the angle drives the rate.": 0,
             "That is an eigenvalue of A. Find the c that gives Cx = 0 for its eigenvector.": 2,
+            "That is the stable mode of A. Which c hides the unstable one?": -3,
         },
     )
     compare(
