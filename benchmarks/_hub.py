@@ -20,6 +20,8 @@ from jupyter_client.session import Session
 from jupyter_server.services.kernels.connection.base import deserialize_binary_message
 
 HOST = "127.0.0.1"
+# As in docs/classes.md.
+MERGE_DRIVER = "git-nbmergedriver merge --merge-strategy use-local %O %A %B %L %P"
 _OUTPUTS = ("stream", "display_data", "execute_result")
 
 
@@ -37,6 +39,11 @@ class Hub:
         self.url, inner, routes = _free_addresses(3)
         scopes = ["admin:users", "admin:servers", "tokens"]
         threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        driver = {
+            "GIT_CONFIG_COUNT": "1",
+            "GIT_CONFIG_KEY_0": "merge.notebook.driver",
+            "GIT_CONFIG_VALUE_0": MERGE_DRIVER,
+        }
         config = {
             "JupyterHub": {
                 "bind_url": self.url,
@@ -57,7 +64,7 @@ class Hub:
                 "args": ["--allow-root"],
                 "http_timeout": 300,
                 # One font cache for all, as in an image that has built it already.
-                "environment": threads | {"MPLCONFIGDIR": _font_cache()},
+                "environment": threads | driver | {"MPLCONFIGDIR": _font_cache()},
             },
         }
         (folder / "hub.json").write_text(json.dumps(config))

@@ -22,7 +22,6 @@ ROOT = Path(__file__).parents[1]
 CHAPTER = "notebooks/04-stabilisability.ipynb"
 SLIDER, MOVES = "R", 40
 LIMIT_SECONDS = 900
-NEW_CELL = 'print("A new example")'
 
 
 def _commit(repository: Path) -> None:
@@ -50,25 +49,21 @@ def _update(path: Path) -> None:
     cells[0].source += "\n\nThe lecture has moved to Tuesday."
     later = cells[_exercise(notebook) + 1 :]
     next(cell for cell in later if "print(" in cell.source).source += '\nprint("A new remark")'
-    cells.insert(len(cells) // 2, nbformat.v4.new_code_cell(NEW_CELL))
+    cells.insert(len(cells) // 2, nbformat.v4.new_code_cell('print("A new example")'))
     nbformat.write(notebook, path)
     refresh(path)
 
 
-def _merged(student: _hub.Student, published: Path) -> tuple[bool, bool]:
-    """Whether the file is valid with the edit and the changed cells, and whether it has the new.
-
-    Git can take an added code cell for a clash with the student's own execution counts.
-    """
+def _merged(student: _hub.Student, published: Path) -> bool:
+    """Whether the file is valid, and has both the student's edit and the whole update."""
     wanted = nbformat.read(published, as_version=4)
     _edit(wanted, student.name)
     try:
         found = nbformat.reader.reads((student.home / "course" / CHAPTER).read_text("utf-8"))
         nbformat.validate(found)
     except (ValueError, nbformat.ValidationError):
-        return False, False
-    theirs, ours = ([c.source for c in n.cells if c.source != NEW_CELL] for n in (found, wanted))
-    return theirs == ours, any(cell.source == NEW_CELL for cell in found.cells)
+        return False
+    return [cell.source for cell in found.cells] == [cell.source for cell in wanted.cells]
 
 
 def _seconds(processes: Iterable[psutil.Process]) -> float:
@@ -97,6 +92,7 @@ async def _together(
 async def _lesson(folder: Path, users: int) -> list[Row]:
     repository = folder / "published"
     shutil.copytree(ROOT / "notebooks", repository / "notebooks")
+    shutil.copy(ROOT / ".gitattributes", repository)
     _commit(repository)
 
     async with _hub.running(folder) as hub:
@@ -123,8 +119,7 @@ async def _lesson(folder: Path, users: int) -> list[Row]:
         await asyncio.to_thread(_update, repository / CHAPTER)
         _commit(repository)
         await asyncio.gather(*(student.pull(repository) for student in students))
-        outcomes = [_merged(student, repository / CHAPTER) for student in students]
-        merged, added = map(sum, zip(*outcomes, strict=True))
+        merged = sum(_merged(student, repository / CHAPTER) for student in students)
 
     times = [trip for one in trips for trip in one]
     median, slow = statistics.median(times), statistics.quantiles(times, n=20)[-1]
@@ -154,8 +149,8 @@ async def _lesson(folder: Path, users: int) -> list[Row]:
             median < 250,
         ),
         (
-            "Valid notebooks with both the student's edit and the instructor's changed cells",
-            f"{merged} of {users}; a code cell that the instructor added reached {added}",
+            "Valid notebooks with both the student's edit and the instructor's whole update",
+            f"{merged} of {users}",
             "all",
             merged == users,
         ),
