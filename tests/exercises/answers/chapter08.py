@@ -36,6 +36,7 @@ ANSWERS = {
             "loses speed": (0.607, 1.5),
             "B changes too": (0.607, 6),
             "one half": (0.607, 2.36),
+            "integral alone": (0.607, 0.197),
         },
     },
     "8.2": {
@@ -43,6 +44,7 @@ ANSWERS = {
         "wrong": {
             "reverse order": lambda A, B, x0: deadbeat_inputs(A, B, x0)[::-1],
             "moves by itself": lambda A, B, x0: towards(A, B, -x0),
+            "lasts n steps": lambda A, B, x0: towards(A, B, -matrix_power(A, len(A) - 1) @ x0),
             "each entry": lambda A, B, x0: towards(A, B, -(A ** len(A)) @ x0),
             "double": lambda A, B, x0: towards(A, B, matrix_power(A, len(A)) @ x0),
         },
@@ -67,12 +69,13 @@ ANSWERS = {
             "sign of K": -camera(100),
             "behind a hold": -control.lqr(CART, np.diag([100, 0, 1, 0]), 1)[0],
             "outside the unit circle": [0, 0, -1, 0],
-            "too forceful": camera(1000),
+            "swings too far": [9.34, 6.21, -30.84, -5.08],
+            "too forceful": camera(300),
             "too late": camera(1),
         },
     },
     "8.6": {
         "right": [1, 10],
-        "wrong": {"predictor gain": [2, 10], "sign of L": [-1, -10], "AL already": A @ [2, 10]},
+        "wrong": {"must equal AL": [2, 10], "sign of L": [-1, -10], "AL already": A @ [2, 10]},
     },
 }

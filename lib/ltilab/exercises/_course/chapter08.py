@@ -9,7 +9,7 @@ from numpy.linalg import matrix_power
 from ... import draw, plants, simulate
 from ...theory._inputs import Array, matrix, scalar
 from .. import Demand, Exercise, compare, compare_function, require, specification
-from .._mistakes import PREDICTOR_GAIN, SIGN_OF_K, SIGN_OF_L
+from .._mistakes import SIGN_OF_K
 from .._properties import feedback, is_stable
 
 
@@ -37,6 +37,7 @@ def sampling(A_fan: Any, B_fan: Any) -> str:
             "B_fan is hB, which ignores that the fan loses speed during the step.": 1.5,
             "B changes too: the input acts for a whole step, so (53) integrates it.": 6,
             "The integral of exp(−2τ) has a factor of one half.": 6 * (1 - decay),
+            "That is the integral alone. Multiply it by B_c = 6.": (1 - decay) / 2,
         },
     )
     return "Both models settle at x = 3u, as they must."
@@ -60,6 +61,9 @@ def stopping(brake: Any) -> str:
             ),
             "The state moves by itself meanwhile. Cancel Aⁿx₀, not x₀.": (
                 lambda A, B, x0: solve(A, B, -x0)
+            ),
+            "The free motion lasts n steps, not n − 1. Put k = n − 1 in (51).": (
+                lambda A, B, x0: solve(A, B, -matrix_power(A, len(A) - 1) @ x0)
             ),
             "`A**n` raises each entry to the power. Use `np.linalg.matrix_power`.": (
                 lambda A, B, x0: solve(A, B, -(A ** len(A)) @ x0)
@@ -116,7 +120,7 @@ def slow_camera(K_camera: Any) -> None:
     error = np.inf if run.stopped else np.abs(position[t >= 2]).max()
     specification(
         Demand("Largest distance from 2 s on", error, "cm", at_most=1),
-        Demand("Largest force asked for", np.abs(force).max(), "N", at_most=2.5),
+        Demand("Largest force asked for", np.abs(force).max(), "N", at_most=2.2),
         picture=draw.figure(
             draw.Panel(
                 draw.band([2, 5], -1, 1, "allowed", color="green"),
@@ -125,7 +129,7 @@ def slow_camera(K_camera: Any) -> None:
                 y="cart position (cm)",
             ),
             draw.Panel(
-                draw.band([0, 5], -2.5, 2.5, "allowed", color="green"),
+                draw.band([0, 5], -2.2, 2.2, "allowed", color="green"),
                 draw.Line(t, force, "your design", steps=True),
                 x="time (s)",
                 y="force asked for (N)",
@@ -137,7 +141,9 @@ def slow_camera(K_camera: Any) -> None:
             "This gain works in continuous time, but not behind a hold of 0.2 s. "
             "Design on `control.c2d(model, 0.2)`.": not stable and is_stable(model.A + model.B @ K),
             "The sampled loop has a pole on or outside the unit circle.": not stable,
-            "The loop is stable, but too forceful. Ask for less speed.": np.abs(force).max() > 2.5,
+            "The linear model's loop is stable, but the real rod swings too far and falls. "
+            "Design on `control.c2d(model, 0.2)`, with gentler poles.": bool(run.stopped),
+            "The loop is stable, but too forceful. Ask for less speed.": np.abs(force).max() > 2.2,
             "The cart comes home too late. Weight its position more, or use faster poles.": True,
         },
     )
@@ -149,8 +155,8 @@ def deadbeat_observer(L_trolley: Any) -> str:
         [[1], [10]],
         "L_trolley",
         mistakes={
-            PREDICTOR_GAIN: [[2], [10]],
-            SIGN_OF_L: [[-1], [-10]],
+            "That is the prediction observer's gain. In (74) it must equal AL, not L.": [[2], [10]],
+            "The sign of L is reversed. The error obeys A − ALC.": [[-1], [-10]],
             "You multiplied the prediction observer's gain by A. It is AL already.": [[3], [10]],
         },
     )
@@ -232,16 +238,16 @@ EXERCISES = [
         hints=[
             "The clock is too slow for a continuous design. Start with `control.c2d(model, 0.2)`.",
             "Use `ltilab.lqr_feedback` with $R = 1$, and tune the weight on the cart's position.",
-            "A weight of 10 is too leisurely, and 1000 is too forceful.",
+            "A weight of 10 is too leisurely, and 300 is too forceful.",
         ],
         explanation=r"""
             Discrete LQR is stable at this clock whatever the positive weights, so only a trade
             is left: a larger weight on the position brings the cart home sooner, with more
-            force. With $R = 1$ and a weight of 1 on the angle, weights from 30 to 300 all pass.
+            force. With $R = 1$ and a weight of 1 on the angle, weights from 20 to 90 all pass.
             """,
         solution="""
             K_camera = ltilab.lqr_feedback(
-                control.c2d(ltilab.plants.cart_pendulum().linearize(), 0.2), Q=[100, 1], R=1
+                control.c2d(ltilab.plants.cart_pendulum().linearize(), 0.2), Q=[50, 1], R=1
             ).K
             """,
     ),
