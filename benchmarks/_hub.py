@@ -21,7 +21,10 @@ from jupyter_server.services.kernels.connection.base import deserialize_binary_m
 
 HOST = "127.0.0.1"
 # As in docs/classes.md.
-MERGE_DRIVER = "git-nbmergedriver merge --merge-strategy use-local %O %A %B %L %P"
+MERGE_DRIVER = (
+    "git-nbmergedriver merge --input-strategy use-local --output-strategy use-local "
+    "%O %A %B %L %P || true"
+)
 _OUTPUTS = ("stream", "display_data", "execute_result")
 
 
