@@ -36,6 +36,7 @@ ANSWERS = {
             "sign of K": [13.5, 3],
             "counts double": [-27, -6],
             "still there": [-9, -3],
+            "sign of the 9": [-4.5, -3],
             "exchanged": [-3, -13.5],
         },
     },

@@ -36,6 +36,7 @@ def two_poles(K_rod: Any) -> str:
     slips = {
         "The torque enters as 2u, so each gain counts double.": [[-27, -6]],
         "Gravity's 9x₁ is still there. The gain must cancel it as well.": [[-9, -3]],
+        "Check the sign of the 9. The constant term is −(9 + 2k₁).": [[-4.5, -3]],
         "The gains are exchanged: k₁ sets the constant term, and k₂ that in s.": [[-3, -13.5]],
     }
     feedback(
