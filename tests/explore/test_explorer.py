@@ -63,6 +63,19 @@ def test_a_failure_is_a_sentence_with_no_stale_curve(explorer, slope, words):
     assert explorer.message == ""
 
 
+def test_a_refusal_leaves_only_the_plane_under_the_handles():
+    def decay(p):
+        if p[0].real > 0:
+            raise ValueError("Unstable.")
+        return draw.z_plane([], draw.Line([0, p[0].real], [0, 1], color="grey"), drag="p")
+
+    explorer = Explorer(
+        decay, {"p": Poles([-1], real=(-1, 1), imag=1)}, lambda plane: plane, alt=""
+    )
+    explorer.set(p=[1])
+    assert len(explorer._scene.panels[0]._marks) == len(draw.z_plane({})._marks) == 2
+
+
 def test_a_warning_is_a_sentence_beside_the_result_every_time(explorer):
     for _ in range(2):
         explorer.set(slope=4)

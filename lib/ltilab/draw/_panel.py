@@ -49,6 +49,7 @@ class Panel:
         self._fixed = (_range(xlim, "xlim", xlog), _range(ylim, "ylim", ylog))
         self._log, self._equal, self._drag = (xlog, ylog), equal, drag
         self._categories: list[str] = []  # names at x = 0, 1, …
+        self._guides = 0  # how many of the first marks belong to the axes, and to no result
         self._duration = 0.0  # of the animation that its marks hold, in seconds
         self._timeline = False  # x is the time of a run
         self._notes: list[str] = []  # sentences to show with the figure

@@ -22,6 +22,12 @@ def _pole_marks(poles: PoleSets, zeros: ArrayLike) -> list[Mark]:
     return [Points(z.real, z.imag, label, marker=marker) for z, label, marker in points]
 
 
+def _plane(guides: list[Mark], marks: list[Mark], options: dict[str, Any]) -> Panel:
+    panel = Panel(*guides, *marks, **options)
+    panel._guides = len(guides)
+    return panel
+
+
 def s_plane(poles: PoleSets = (), *marks: Mark, zeros: ArrayLike = (), **options: Any) -> Panel:
     """Poles, or ``{label: poles}``, in the s-plane, with the unstable half shaded.
 
@@ -35,7 +41,7 @@ def s_plane(poles: PoleSets = (), *marks: Mark, zeros: ArrayLike = (), **options
     # An empty mark that keeps the imaginary axis, and some height, in view.
     frame = Area([0.1 * reach, 0.1 * reach], [-0.2 * reach, 0.2 * reach], color="grey")
     axes: dict[str, Any] = {"x": "real part (1/s)", "y": "imaginary part (1/s)"}
-    return Panel(unstable, frame, *marks, *points, **(axes | options))
+    return _plane([unstable, frame], [*marks, *points], axes | options)
 
 
 def z_plane(poles: PoleSets = (), *marks: Mark, zeros: ArrayLike = (), **options: Any) -> Panel:
@@ -48,7 +54,7 @@ def z_plane(poles: PoleSets = (), *marks: Mark, zeros: ArrayLike = (), **options
     unstable = Mark("area", ring.real, ring.imag, color="grey", backdrop=True)
     edge = Mark("line", circle.real, circle.imag, color="grey", style="thin")
     axes: dict[str, Any] = {"x": "real part", "y": "imaginary part", "equal": True}
-    return Panel(unstable, edge, *marks, *_pole_marks(poles, zeros), **(axes | options))
+    return _plane([unstable, edge], [*marks, *_pole_marks(poles, zeros)], axes | options)
 
 
 def bars(values: Mapping[str, float], *marks: Mark, color: str = "blue", **options: Any) -> Panel:

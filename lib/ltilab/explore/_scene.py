@@ -49,9 +49,7 @@ class Scene:
         """The same axes with no result in them, so that a failed update shows no stale curve."""
         panels = [copy.copy(panel) for panel in self.panels]
         for panel in panels:
-            panel._marks = [
-                m for m in panel._marks if panel._drag and (m._backdrop or _is_guide(m))
-            ]
+            panel._marks = panel._marks[: panel._guides]
             panel._duration = 0
         return Scene(panels, dict.fromkeys(self.numbers, "–"))
 
@@ -130,10 +128,6 @@ class Scene:
             "header": json.dumps(header | extra, default=np.generic.item),
             "data": np.concatenate([[], *arrays]).astype("<f8").tobytes(),
         }
-
-
-def _is_guide(mark: Any) -> bool:
-    return mark._color == "grey" and not mark._label
 
 
 def _axes(panel: Panel) -> tuple[Any, ...]:
