@@ -306,3 +306,35 @@ def test_paths_that_are_not_logs(tmp_path):
 def test_bad_options_are_named(option):
     with pytest.raises((ValueError, TypeError), match=next(iter(option))):
         read(ROWS, **option)
+
+
+@pytest.mark.parametrize("style", ["{!r}", "{:.18e}", "{:.25f}"])
+@pytest.mark.parametrize("form", [",.", ";,", " ."])
+def test_floats_come_back_to_the_last_bit(style, form):
+    rng = np.random.default_rng(1)
+    values = rng.normal(size=(300, 2)) * 10.0 ** rng.integers(-6, 12, (300, 2))
+    text = "".join(",".join(map(style.format, row)) + "\n" for row in values.tolist())
+    np.testing.assert_array_equal(read(text.translate(str.maketrans(",.", form))), values)
+
+
+def test_faults_deep_in_a_long_log_keep_their_line_numbers():
+    rows = [f"{i},{i % 7}.25,{i % 3}" for i in range(25_000)]
+    rows[12_000], rows[17_001], rows[23_002] = "Motor stalled", "17001,2.x,0", "23002,1"
+    frame = read("t,x,y\n" + "\n".join(rows) + "\n")
+    assert frame["t"].tolist() == [i for i in range(25_000) if i not in (12_000, 23_002)]
+    assert list(frame.attrs["skipped"]) == [12_002, 23_004]
+    assert "line 17003" in notes(frame)
+
+
+def test_readings_that_could_be_a_thousand_times_off_are_not_guessed():
+    with pytest.raises(ValueError, match="decimal="):
+        read("t\tx\n0\t950\n1\t1.200\n")
+    assert read("t,x\n0,500m\n1,1.2\n")["x"].tolist() == ["500m", "1.2"]
+
+
+def test_a_first_row_that_counts_the_columns_is_named():
+    assert "number the columns" in notes(read("0,1,2\n0.5,1.5,2.5\n"))
+
+
+def test_a_row_whose_first_cell_is_garbled_keeps_its_other_values():
+    assert read("t,x\n0,1\nÿ1,2\n2,3\n")["x"].tolist() == [1, 2, 3]

@@ -1,7 +1,9 @@
 """How numbers, dates, clock times and units are spelled, and which of them a cell holds."""
 
 import re
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import islice
 
 _SYMBOLS = "s|m|g|V|A|W|N|Pa|Hz|T|l|L|J|F|H|Ω|Ohm|ohm|bar|rad|Nm|Wh|Ah|sec"
 _WORDS = (
@@ -20,33 +22,19 @@ DIGITS = (
     r"(?:[eE][-+−]?\d+)?"
 )
 NUMBER = re.compile(
-    rf"(?P<number>[-+−]?(?:{DIGITS}|(?i:nan|inf(?:inity)?)))\s*(?P<unit>{_UNIT})?".replace(
+    rf"(?P<number>[-+−]?(?:{DIGITS}|∞|(?i:nan|inf(?:inity)?)))\s*(?P<unit>{_UNIT})?".replace(
         r"\d", "[0-9]"
     )
 )
 _NO_VALUE = re.compile(r"(?i)|-{1,3}|[–—?]|n/?a|n\.a\.|null|none|nat|ovf|#[A-Z/0]{2,8}[!?]?")
 
-MONTHS = {
-    name: number
-    for number, names in enumerate(
-        (
-            "jan january januar janv ene",
-            "feb february februar févr",
-            "mar march mär mrz märz marts mars mrt",
-            "apr april avr abr",
-            "may mai maj mei",
-            "jun june juni juin",
-            "jul july juli juil",
-            "aug august août ago",
-            "sep sept september",
-            "oct october okt oktober",
-            "nov november",
-            "dec december dez dezember déc dic",
-        ),
-        1,
-    )
-    for name in names.split()
-}
+_MONTH_NAMES = (
+    "jan january januar janv ene, feb february februar févr, mar march mär mrz märz marts mars mrt,"
+    "apr april avr abr, may mai maj mei, jun june juni juin, jul july juli juil,"
+    "aug august août ago, sep sept september, oct october okt oktober, nov november,"
+    "dec december dez dezember déc dic"
+)
+MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES.split(","), 1) for name in names.split()}
 _MONTH = rf"(?i:{'|'.join(MONTHS)})\.?"
 _WEEKDAY = r"(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]{0,6},? )?"
 _YEAR = r"(?:\d{4}|\d\d)"
@@ -56,7 +44,7 @@ _DAY = (
     rf"|\d\d?\.?[- /]?{_MONTH}[- /]?{_YEAR}|\d{{4}}-{_MONTH}-\d\d?|{_MONTH}[ -]\d\d?,?[ -]\d{{4}})"
 )
 _HALF = r"(?:\s?[AaPp]\.?[Mm]\.?)?"
-CLOCK = rf"\d{{1,3}}:\d\d(?::\d\d(?:[.,:]\d+)?|[.,]\d+)?{_HALF}"
+CLOCK = rf"(?:\d+ days )?\d{{1,3}}:(?:\d\d?:\d\d?(?:[.,:]\d+)?|\d\d(?:[.,]\d+)?){_HALF}"
 _TIME = rf"(?:{CLOCK}|\d\d?\.\d\d\.\d\d(?:[.,]\d+)?|\d\d-\d\d-\d\d)"
 _ZONE = r"(?: ?(?:Z|(?:UTC|GMT)?[-+]\d\d:?\d\d|UTC|GMT|[A-Z]{1,2}[ESD]T)|[-+]\d\d)"
 DATE = re.compile(
@@ -76,9 +64,11 @@ def shape(text: str) -> str:
     return text.translate(_ZEROS)
 
 
-def shapes(cells: list[str]) -> list[str]:
-    """The shape of each cell."""
-    return shape("\n".join(cells)).split("\n")
+def shapes(texts: Iterable[str]) -> Iterator[str]:
+    """The shape of each text, found in batches for speed."""
+    texts = iter(texts)
+    while batch := list(islice(texts, 10_000)):
+        yield from shape("\n".join(batch)).split("\n")
 
 
 @lru_cache(maxsize=4096)

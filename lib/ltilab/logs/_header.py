@@ -5,14 +5,22 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ._cells import UNIT, kind, shape
-from ._split import COMMENT, Splitter, aligned_names, names_with_units, splitter
+from ._split import COMMENT, Splitter, splitter, words
 
 _SPARE_NAMES = 3
-_OTHER_SPLITS = (*map(splitter, "\t;,"), aligned_names, names_with_units, splitter(" "))
+_NO_UNIT = ("-", "TS", "RN")  # Campbell's loggers mark the stamp and the record number
+_OTHER_SPLITS: tuple[Splitter, ...] = (
+    *map(splitter, "\t;,"),
+    lambda line: tuple(re.split(r"\s{2,}|\t", line.strip())),  # names of several words
+    lambda line: tuple(re.findall(r"\S+(?: [(\[][^)\]]{0,20}[)\]])?", line)),  # "t (s) x [m]"
+    words,
+)
 _BRACKETED = re.compile(r"[(\[](.*)[)\]]")
 _UNIT_IN_NAME = re.compile(r"[(\[]([^()\[\]]+)[)\]]$")
 _TIME_NAME = re.compile(r"t$|(?i:time|zeit|tid|millis$)")
-_NOT_NAMES = re.compile(r"=~=~|\*\*\*|```|(?i:sep=)|.*(?:\.\.\.|!)$")
+_NOT_NAMES = re.compile(
+    r'=~=~|\*\*\*|```|"*,"*,"?(Avg|Smp|Min|Max|Tot)\b|(?i:sep=)|.*(?:\.\.\.|!)$'
+)
 
 
 class Header(NamedTuple):
@@ -32,10 +40,9 @@ def find_header(above: Sequence[tuple[int, str]], split: Splitter, kinds: str) -
         cells = as_names(line, split, kinds, spare)
         if not cells:
             continue
-        if i + 1 < len(above) and _are_units(cells[: len(kinds.rstrip("E"))]):
-            names = as_names(above[i + 1][1], split, kinds, spare)
-            if names:
-                return Header(names, tuple(map(_bare_unit, cells)), (above[i + 1][0], number))
+        units = i + 1 < len(above) and _are_units(cells[: len(kinds.rstrip("E"))])
+        if units and (names := as_names(above[i + 1][1], split, kinds, spare)):
+            return Header(names, tuple(map(_bare_unit, cells)), (above[i + 1][0], number))
         return Header(cells, (), (number,))
     return Header()
 
@@ -44,9 +51,8 @@ def as_names(line: str, split: Splitter, kinds: str, spare: int = 0) -> tuple[st
     """The line's cells, if they could name these columns and at most ``spare`` more."""
     if _NOT_NAMES.match(line):
         return ()
-    texts = [line]
-    if comment := COMMENT.match(line):
-        texts.insert(0, line[comment.end() :])
+    numbered = line.startswith("#\t") and len(split(line)) == len(kinds)  # "#" names a column
+    texts = [line[mark.end() :], line] if (mark := COMMENT.match(line)) and not numbered else [line]
     spaced = len(split("a b")) == 2
     used = len(kinds.rstrip("E"))
     for text in texts:
@@ -65,7 +71,7 @@ def _fits(cells: tuple[str, ...], kinds: str, most: int) -> bool:
     if len(cells) <= wanted[-1] or any(cells[most:]):
         return False
     names = [cells[i] for i in wanted]
-    if any(name.endswith(":") for name in names[:1]) and not names[-1].endswith(":"):
+    if names[0].endswith(":") and not names[-1].endswith(":"):
         return False
     values = [name for name in names if kind(shape(name)) in "ND" and name != "1/s"]
     if values:  # oscilloscopes number their channels
@@ -75,18 +81,18 @@ def _fits(cells: tuple[str, ...], kinds: str, most: int) -> bool:
     filled = [name for name in names if name]
     if not any(char.isalpha() or char in "%°" for name in filled for char in name):
         return False
-    return 2 * len(filled) > len(names) or not names[0]
+    return 2 * len(filled) > len(names) or (not names[0] and all(names[1:]))
 
 
 def _are_units(cells: tuple[str, ...]) -> bool:
     given = [cell for cell in cells if cell]
-    known = [c for c in given if c == "-" or _BRACKETED.fullmatch(c) or UNIT.fullmatch(c[:40])]
+    known = [c for c in given if c in _NO_UNIT or _BRACKETED.fullmatch(c) or UNIT.fullmatch(c[:40])]
     return 2 * len(known) >= len(given) and not any(map(_TIME_NAME.match, given))
 
 
 def _bare_unit(cell: str) -> str:
     unit = match[1] if (match := _BRACKETED.fullmatch(cell)) else cell
-    return "" if unit == "-" else unit
+    return "" if unit in _NO_UNIT else unit
 
 
 def unit_in_name(name: str) -> str:

@@ -5,9 +5,8 @@ from collections import Counter
 from functools import lru_cache
 
 from ._cells import STAMP, UNIT, kind, shape
-from ._report import EMPTY
-from ._split import COMMENT
-from ._table import Table, check_width
+from ._split import COMMENT, JOINT
+from ._table import EMPTY, Table, check_width
 from ._text import Lines
 
 _LONGEST = 2000
@@ -29,10 +28,8 @@ def read_labeled(lines: Lines) -> Table:
     table = Table()
     found: dict[int, tuple[tuple[str, ...], tuple[tuple[str, str], ...]]] = {}
     for number, line in lines.items():
-        if not line.strip():
-            table.skip(number, EMPTY)
-        elif COMMENT.match(line):
-            table.skip(number, "comment")
+        if not line.strip() or COMMENT.match(line):
+            table.skip(number, "comment" if line.strip() else EMPTY)
         elif len(line) <= _LONGEST and (spans := _spans(shape(line))):
             labels = _distinct(tuple(line[label] for label, _, _ in spans))
             found[number] = labels, tuple((line[value], line[unit]) for _, value, unit in spans)
@@ -64,7 +61,7 @@ def read_labeled(lines: Lines) -> Table:
         table.units.append(units.most_common(1)[0][0])
     usual_units = list(zip(table.names, table.units, strict=True))
     for number, sample in samples.items():
-        table.rows[number] = tuple(_cell(*sample.get(n, ("", u)), u) for n, u in usual_units)
+        table.rows[number] = JOINT.join(_cell(*sample.get(n, ("", u)), u) for n, u in usual_units)
     last = next(reversed(samples))
     if last == max(lines) and any(
         unit != (given := samples[last].get(name, ("", unit))[1]) and unit.startswith(given)

@@ -1,7 +1,7 @@
 """Choosing the reading of a log that makes sense of the most of it."""
 
 import re
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from ._cells import kind, shape
 from ._delimited import read_delimited
@@ -62,39 +62,33 @@ def _best_reading(lines: Lines, decimal: str | None) -> tuple[Table, str]:
 
 def _sample(lines: Lines) -> Lines:
     """The head of the log, and lines from all over the rest in case the head is all banner."""
-    numbered = [item for item in lines.items() if item[1]]
-    sample: Lines = {}
+    numbered = [number for number, line in lines.items() if line]
+    sample = []
     for part in (numbered, numbered[:: -(len(numbered) // 200 + 1)]):
-        size = 0
-        for number, line in part[:200]:
-            sample[number] = line
-            size += len(line)
-            if size > _SAMPLE_CHARACTERS:
-                break
-    return dict(sorted(sample.items()))
+        sizes = accumulate((len(lines[number]) for number in part[:199]), initial=0)
+        sample += [n for n, size in zip(part, sizes, strict=False) if size <= _SAMPLE_CHARACTERS]
+    return {number: lines[number] for number in sorted(sample)}
 
 
 def _plausible(table: Table, mark: str) -> bool:
     """False for a sentence or two with a number in them, as in a banner with no data after it."""
-    cells = [kind(shape(cell)) for row in table.rows.values() for cell in row]
+    cells = [kind(cell) for row in table.rows.values() for cell in table.cells(shape(row))]
     few = len(table.rows) < 3 and (mark == " " or not any(table.names))
     return not (few and cells.count("T") >= cells.count("N") + cells.count("D"))
 
 
 def _one_column_or_two(lines: Lines, pairs: Table, decimal: str | None) -> tuple[Table, str]:
     """Settle whether lines such as ``21,5`` with no two names above hold one number or two."""
-    texts = [lines[number].strip() for number in pairs.rows]
+    texts = [row.strip() for row in pairs.rows.values()]
     if not all(re.fullmatch(r"-?[0-9]{1,18},[0-9]+(?:[eE][-+]?\d+)?", text) for text in texts):
         return read_delimited(lines, splitter(",")), ","
     single = read_delimited(lines, whole_line)
     if decimal or any(re.search(r"^-0,|,0\d|[eE]", text) for text in texts):
         return single, ""
-    counting = all(int(a[0]) < int(b[0]) for a, b in pairwise(pairs.rows.values()))
+    counting = all(a < b for a, b in pairwise(int(text.partition(",")[0]) for text in texts))
     if any(single.names) and not counting:
-        single.report.notes.append(
-            f'Read {texts[0]!r} as one number. If it is two, pass separator=",".'
-        )
+        single.notes.append(f'Read {texts[0]!r} as one number. If it is two, pass separator=",".')
         return single, ""
     table = read_delimited(lines, splitter(","))
-    table.report.notes.append(f'Read {texts[0]!r} as two numbers. If it is one, pass decimal=",".')
+    table.notes.append(f'Read {texts[0]!r} as two numbers. If it is one, pass decimal=",".')
     return table, ","

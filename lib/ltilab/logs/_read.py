@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from ._columns import to_frame
 from ._layout import find_table
-from ._report import EMPTY, Report
+from ._report import message
+from ._table import EMPTY
 from ._text import Source, decode, load, split_lines, take_stamps, unwrap
 from ._torn import check_first_row, check_last_row
 
@@ -29,7 +30,7 @@ def read_log(
     Parameters
     ----------
     path : path, bytes or memoryview
-        The file, or its content as an upload button gives it. At most 50 MB.
+        The file, or its content as an upload button gives it.
     separator : str, optional
         The character between cells. A space stands for any run of spaces and tabs.
     decimal : {".", ","}, optional
@@ -61,8 +62,8 @@ def read_log(
     {'time': 's', 'speed': 'rpm'}
     """
     _check_options(separator, decimal, dayfirst, encoding)
-    decoding = Report()
-    lines = split_lines(decode(load(path), encoding, decoding))
+    notes: list[str] = []
+    lines = split_lines(decode(load(path), encoding, notes))
     stamps = take_stamps(lines)
     unwrap(lines)
     table, separator = find_table(lines, separator, decimal)
@@ -70,19 +71,14 @@ def read_log(
     if not any(table.names):
         check_first_row(table)
     if stamps:
-        table.rows = {n: (stamps.get(n, ""), *row) for n, row in table.rows.items()}
-        table.names.insert(0, "timestamp")
-        table.units.insert(0, "")
+        table.add_stamps(stamps)
     frame = to_frame(table, separator, decimal, dayfirst)
 
-    report, last = table.report, max(table.rows)
-    report.notes[:0] = decoding.notes
-    report.skipped = {
-        n: why for n, why in sorted(report.skipped.items()) if n < last or why != EMPTY
-    }
-    frame.attrs.update(skipped=report.skipped, notes=report.notes, settings=report.settings)
-    if message := report.message():
-        warnings.warn(message, stacklevel=2)
+    notes, last = notes + table.notes, max(table.rows)
+    skipped = {n: why for n, why in sorted(table.skipped.items()) if n < last or why != EMPTY}
+    frame.attrs.update(skipped=skipped, notes=notes, settings=table.settings)
+    if notes or skipped:
+        warnings.warn(message(notes, skipped), stacklevel=2)
     return frame
 
 

@@ -1,13 +1,11 @@
 """From a path or bytes to numbered lines of text."""
 
-import codecs
 import os
 import re
 from itertools import islice
 from pathlib import Path
 
-from ._cells import STAMP
-from ._report import Report
+from ._cells import DIGITS, STAMP
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview
 Lines = dict[int, str]
@@ -28,16 +26,16 @@ _BINARY = {
     b"\x93NUMPY": "a NumPy array",
     b"TDSm": "a TDMS file",
 }
-_MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it goes first
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 _COLOR = re.compile(r"\x1b\[[0-9;?]{0,20}[A-Za-z]")
-_TERMINAL_STAMP = re.compile(rf"(?:({STAMP}) ->|\[({STAMP})\](?![,;])) ?")
-_WRAPPED = re.compile(r'\s*(?:\([^()]*\),?|\[[^\[\]]*\],?|"[^"]*")\s*$')
+_TERMINAL_STAMP = re.compile(rf"(?:({STAMP}) -?>|\[({STAMP})\](?![,;])|[IWED] \((\d+)\) \S+:) ?")
+# A stamp with no mark of its own is the terminal's only if a list with commas follows it.
+_BARE_STAMP = re.compile(rf"({STAMP})[\t ]")
+_ITEM = r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
+_BARE_STAMP_AND_LIST = re.compile(rf"{STAMP}[\t ](?!-?{DIGITS} *$){_ITEM}(?:, ?{_ITEM})+[, ]*$")
+_WRAPPED = re.compile(
+    r"""\s*(?:\(([^()]*)\),?|\[([^\[\]]*)\],?|<([^<>]*)>|"([^"]*)"|b'([^'\\]*)(?:\\[rn])*')\s*$"""
+)
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _CLOSE_QUOTE = re.compile(r'[^"]+"(?:[,;\t]|$)')
 
@@ -76,7 +74,7 @@ def _check_size(size: int) -> None:
         )
 
 
-def decode(data: bytes, encoding: str | None, report: Report) -> str:
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text, without a terminal's control codes and with one kind of line end."""
     for start, kind in _BINARY.items():
         if data.startswith(start):
@@ -88,13 +86,13 @@ def decode(data: bytes, encoding: str | None, report: Report) -> str:
         raise ValueError(f'encoding={encoding!r} is unknown. Try one like "cp1250".') from None
     broken = text.count("\ufffd")
     if broken and not encoding and text.replace("\ufffd", "").lstrip("\ufeff").isascii():
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-        report.notes.append(
+        text = data.removeprefix("\ufeff".encode()).decode("cp1252", "replace")
+        notes.append(
             "The file is not UTF-8, and was read as Windows-1252. If letters look wrong, "
             'pass its code page, such as encoding="cp1250".'
         )
     elif broken:
-        report.notes.append(
+        notes.append(
             f"{broken} characters are not valid {encoding or 'UTF-8'}, and show as \ufffd. "
             'If the file has another code page, pass it, such as encoding="cp1250".'
         )
@@ -111,8 +109,8 @@ def decode(data: bytes, encoding: str | None, report: Report) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+    for encoding in ("utf-32", "utf-16"):  # UTF-32's little-endian mark begins with UTF-16's
+        if data.startswith(tuple("\ufeff".encode(encoding + end) for end in ("-le", "-be"))):
             return encoding
     head = data[:4096]
     even, odd = head[::2].count(0), head[1::2].count(0)
@@ -130,23 +128,26 @@ def split_lines(text: str) -> Lines:
         raise ValueError(
             f"A line has over {MAX_LINE:,} characters. Save the log with one sample on each line."
         )
+    if '"' not in text:
+        return lines
     for number in [n for n, line in lines.items() if line.count('"') % 2]:
         if not _OPEN_QUOTE.search(lines.get(number, "")):
             continue
         end = next((n for n in range(number + 1, number + 4) if '"' in lines.get(n, "")), None)
         if end and _CLOSE_QUOTE.match(lines[end]):
             lines[number] = " ".join([lines.pop(n, "") for n in range(number, end + 1)])
-    return dict(sorted(lines.items())) if '"' in text else lines
+    return dict(sorted(lines.items()))
 
 
 def take_stamps(lines: Lines) -> dict[int, str]:
     """Remove and return the time that a serial terminal puts before each line, if it does."""
-    if not _mostly(_TERMINAL_STAMP, lines):
+    pattern = _BARE_STAMP if _mostly(_BARE_STAMP_AND_LIST, lines) else _TERMINAL_STAMP
+    if not _mostly(pattern, lines):
         return {}
     stamps = {}
     for number, line in lines.items():
-        if match := _TERMINAL_STAMP.match(line):
-            stamps[number] = match[1] or match[2]
+        if match := pattern.match(line):
+            stamps[number] = "".join(match.groups(""))
             lines[number] = line[match.end() :]
     return stamps
 
@@ -155,8 +156,8 @@ def unwrap(lines: Lines) -> None:
     """Remove brackets or quotes around whole rows, as from Python's print or a one-column sheet."""
     if _mostly(_WRAPPED, lines):
         for number, line in lines.items():
-            if _WRAPPED.match(line):
-                lines[number] = line.strip().rstrip(",")[1:-1]
+            if match := _WRAPPED.match(line):
+                lines[number] = "".join(match.groups(""))
 
 
 def _mostly(pattern: re.Pattern[str], lines: Lines) -> bool:

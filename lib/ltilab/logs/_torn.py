@@ -13,14 +13,12 @@ def check_last_row(table: Table, number: int) -> None:
     """Look at line ``number``, which ends the file with no line end, for signs of a tear."""
     if number not in table.rows or len(table.rows) <= _EVIDENCE:
         return
-    last, *before = islice(reversed(table.rows.values()), _WINDOW)
+    last, *before = map(table.cells, islice(reversed(table.rows.values()), _WINDOW))
     columns = [[shape(cell) for cell in column] for column in zip(*before, strict=True)]
     used = [i for i, column in enumerate(columns) if any(column)]
-    if not used or not all(columns[used[-1]]):
+    if not used or not all(column := columns[used[-1]]) or kind(column[0]) == "T":
         return
-    column, cell = columns[used[-1]], shape(last[used[-1]])
-    if kind(column[0]) == "T":
-        return
+    cell = shape(last[used[-1]])
     endings = [{_ending(c) for c in each} for each in columns if kind(each[0]) != "T"]
     fixed_format = all(len(ending) == 1 for ending in endings)
     usual, ending = _ending(column[0]), _ending(cell)
@@ -28,7 +26,7 @@ def check_last_row(table: Table, number: int) -> None:
     if stub or (fixed_format and ending != usual and usual.startswith(ending)):
         table.skip(number, "cut off before its end")
     elif len(cell.lstrip("-")) < min(len(c.lstrip("-")) for c in column):
-        table.report.notes.append(
+        table.notes.append(
             f"Kept line {number}, but it has no line end and its last value is short, "
             "so it may be torn."
         )
@@ -38,8 +36,7 @@ def check_first_row(table: Table) -> None:
     """Skip the first row of a capture that began in the middle of a rising time stamp."""
     if len(table.rows) <= _EVIDENCE + 1:
         return
-    (number, (first, *_)), *after = islice(table.rows.items(), _WINDOW)
-    cells = [row[0] for _, row in after]
+    first, *cells = (table.cells(row)[0] for row in islice(table.rows.values(), _WINDOW))
     try:
         start, *times = (float(cell.replace(",", ".")) for cell in (first, *cells))
     except ValueError:
@@ -48,7 +45,7 @@ def check_first_row(table: Table) -> None:
     if min(steps) <= 0 or len(first) >= len(cells[0]) or not shape(cells[0]).endswith(shape(first)):
         return
     if abs(times[0] - start) > 10 * max(steps):
-        table.skip(number, "its start seems cut off")
+        table.skip(min(table.rows), "its start seems cut off")
 
 
 def _ending(cell: str) -> str:
