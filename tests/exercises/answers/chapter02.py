@@ -18,6 +18,11 @@ def with_inverse(A, B, x0, u, t):
     return rest + expm(A * t) @ (x0 - rest)
 
 
+def with_pseudoinverse(A, B, x0, u, t):
+    rest = -np.linalg.pinv(A) @ B @ u
+    return expm(A * t) @ x0 + np.linalg.pinv(A) @ (expm(A * t) @ B @ u) + rest
+
+
 ANSWERS = {
     "2.1": {
         "right": np.eye(3) + 3 * LIFT + 4.5 * LIFT @ LIFT,
@@ -25,6 +30,7 @@ ANSWERS = {
             "each entry": np.exp(3 * LIFT),
             "too soon": [[1, 3, 0], [0, 1, 3], [0, 0, 1]],
             "2!": [[1, 3, 9], [0, 1, 3], [0, 0, 1]],
+            "t is squared": [[1, 3, 1.5], [0, 1, 3], [0, 0, 1]],
             "identity": [[0, 3, 4.5], [0, 0, 3], [0, 0, 0]],
             "t = 1": [[1, 1, 0.5], [0, 1, 1], [0, 0, 1]],
         },
@@ -46,11 +52,13 @@ ANSWERS = {
             "forced response alone": lambda A, B, x0, u, t: forced(A, B, u, t),
             "keeps moving": lambda A, B, x0, u, t: expm(A * t) @ x0 + t * B @ u,
             "has an inverse": with_inverse,
+            "pseudoinverse": with_pseudoinverse,
         },
     },
     "2.4": {
         "right": (0.415, 1.125, 1.5),
         "wrong": {
+            "must be positive": (-0.62, 0.5, 2.25),
             "still on": (0.41, 0.5, 3.375),
             "more gently": (3.11, 0.1, 2.25),
             "adds to the swing": (0.82, 0.5, 1.7),

@@ -26,6 +26,7 @@ def series(exp_lift: Any) -> str:
             ELEMENTWISE_EXP: np.exp(3 * A),
             "The series stops too soon. Work out A²: it is not zero.": I + 3 * A,
             "The square term has lost its 2! below the line.": I + 3 * A + 9 * A @ A,
+            "The square term is (At)²/2, so t is squared too.": I + 3 * A + 1.5 * A @ A,
             "The series starts with the identity: at t = 0 nothing has moved.": expm(3 * A) - I,
             "That is the exponential at t = 1. Each A comes with a factor t.": expm(A),
         },
@@ -47,7 +48,11 @@ def hump(A_hump: Any) -> str:
     require(N[:, 1].any(), "Here x₀ is the one eigenvector, so it only shrinks. Try the transpose.")
     # N² = 0, so the series of exp(Nt) ends after two terms.
     peak = (np.exp(-t) * np.hypot(t * N[0, 1], 1 + t * N[1, 1])).max()
-    require(peak >= 10, f"The idea is right, but the length peaks at {peak:.4g}. Couple harder.")
+    require(
+        peak >= 10,
+        f"Your matrix has only one eigenvector, as it must, but the length peaks at {peak:.4g}. "
+        "Write it as −I + N, and scale N up: the eigenvalues stay at −1.",
+    )
     return (
         f"The length reaches {peak:.3g}. Eigenvalues tell how a motion ends, not how far it goes."
     )
@@ -65,6 +70,9 @@ def constant_input(state_at: Any) -> str:
 
     def by_inverse(A: Array, B: Array, x0: Array, u: Array, t: float) -> Array:
         return expm(A * t) @ x0 + np.linalg.solve(A, (expm(A * t) - np.eye(len(A))) @ B @ u)
+
+    def by_pseudoinverse(A: Array, B: Array, x0: Array, u: Array, t: float) -> Array:
+        return expm(A * t) @ x0 + np.linalg.pinv(A) @ (expm(A * t) - np.eye(len(A))) @ B @ u
 
     rng = np.random.default_rng(2)
 
@@ -90,6 +98,9 @@ def constant_input(state_at: Any) -> str:
                 lambda A, B, x0, u, t: expm(A * t) @ x0 + B @ u * t
             ),
             "That works only while A has an inverse. Do the integral itself.": by_inverse,
+            "A pseudoinverse loses the motion in the null space of A. Do the integral itself.": (
+                by_pseudoinverse
+            ),
         },
     )
     return "Right, even for a singular A. Chapter 8 builds sampled models from this function."
@@ -128,6 +139,7 @@ def one_metre(push_force: Any, push_time: Any, brake_time: Any) -> None:
             alt="The crane's position and swing under your plan, with the allowed bands shaded.",
         ),
         mistakes={
+            "The target lies ahead, so push_force must be positive.": F <= 0,
             "The brake is still on at 3 s. Finish sooner.": brake + width > 3.05,
             "Push more gently and for longer: only force × time sets the speed.": abs(F) > 1,
             "The brake adds to the swing of the push. Count periods from start to start.": (
