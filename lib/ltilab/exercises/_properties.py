@@ -56,7 +56,7 @@ def observer(
 def spectrum(answer: Any, expected: ArrayLike, name: str, *, mistakes: Mistakes = None) -> None:
     """Require these real or complex numbers, in any order."""
     try:
-        raw = np.asarray(answer)
+        raw = np.asarray(list(answer) if isinstance(answer, set) else answer)
         numeric = raw.dtype.kind in "iufc"
     except ValueError:
         numeric = False
