@@ -39,7 +39,7 @@ ANSWERS = {
         },
     },
     "3.2": {
-        "right": np.roots([1, 5, 6]),
+        "right": set(np.roots([1, 5, 6])),
         "wrong": {
             "transpose": [0.333, 0.5],
             "one of them": [-2],
@@ -53,6 +53,9 @@ ANSWERS = {
         "wrong": {
             "from rest": energy(drift=0),
             "does not wait": energy(drift=1),
+            "wrong sign": lambda A, B, x0, x1, T: energy()(A, B, -x0, x1, T),
+            "swapped": lambda A, B, x0, x1, T: energy(drift=1)(A.T, B, expm(A * T) @ x0, x1, T),
+            "expm too": lambda A, B, x0, x1, T: energy(drift=1)(A, B, np.exp(A * T) @ x0, x1, T),
             "its inverse": energy(power=1),
             "np.exp": energy(exp=np.exp),
             "transpose": energy(flip=np.asarray),

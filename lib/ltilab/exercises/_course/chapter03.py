@@ -86,6 +86,15 @@ def price(least_energy: Any) -> str:
             "The state does not wait at x0. By the end it has drifted to exp(AT) x0.": (
                 lambda A, B, x0, x1, T: cost(gramian(A, B, T), x1 - x0)
             ),
+            "The drift has the wrong sign. The input supplies x1 minus exp(AT) x0.": (
+                lambda A, B, x0, x1, T: cost(gramian(A, B, T), x1 + expm(A * T) @ x0)
+            ),
+            "In (10), A comes first and A.T last. Yours are swapped.": (
+                lambda A, B, x0, x1, T: cost(gramian(A.T, B, T), x1 - expm(A * T) @ x0)
+            ),
+            "The drift exp(AT) x0 needs expm too, not the exponential of each entry.": (
+                lambda A, B, x0, x1, T: cost(gramian(A, B, T), x1 - np.exp(A * T) @ x0)
+            ),
             "A large Gramian makes a trip cheap, so the price has its inverse.": not_inverted,
             ELEMENTWISE_EXP: by_entry,
             TRANSPOSE: untransposed,
