@@ -188,6 +188,58 @@ HEATERS_LINEAR = cell(
     sensor_noise=[0.05, 0.05],
     input_load=[-10, 5],
 )
+BALL_AND_BEAM = cell(
+    """
+    def f(x, u):
+        turn = (u[0] - x[2]) / 0.1
+        return [x[1], 5 / 7 * (x[0] * turn**2 - 9.81 * np.sin(x[2])), turn]
+    def h(x):
+        return [x[0]]
+    states, inputs, outputs = "p v theta", "servo", "p"
+    u_min, u_max, x_guess, u_guess = -0.25, 0.25, [0, 0, 0], [0]
+    """,
+    setpoint=[0],
+    target=[0.3],
+    x_scale=[0.1, 0.3, 0.1],
+    time_constant=1,
+    sensor_noise=[0.001],
+    input_load=[0.02],
+)
+REACTOR = cell(
+    """
+    def f(x, u):
+        c, T = x
+        used = 7.2e10 * np.exp(-8750 / T) * c
+        return [(1 - c - used) / 60, (350 - T + 209.2 * used + 2.092 * (u[0] - T)) / 60]
+    def h(x):
+        return x
+    states, inputs, outputs = "c T", "Tc", "c T"
+    u_min, u_max, x_guess, u_guess = 250, 350, [0.5, 340], [290]
+    """,
+    setpoint=[0.5],
+    target=[0.3],
+    x_scale=[0.1, 5],
+    time_constant=30,
+    sensor_noise=[0.002, 0.1],
+    input_load=[3],
+)
+BOOST = cell(
+    """
+    L, C, R, E = 100e-6, 220e-6, 20, 12
+    def f(x, u):
+        return [(E - (1 - u[0]) * x[1]) / L, ((1 - u[0]) * x[0] - x[1] / R) / C]
+    def h(x):
+        return [x[1]]
+    states, inputs, outputs = "i v", "d", "v"
+    u_min, u_max, x_guess, u_guess = 0, 0.9, [0, 0], [0]
+    """,
+    setpoint=[24],
+    target=[30],
+    x_scale=[2, 2],
+    time_constant=0.002,
+    sensor_noise=[0.02],
+    input_load=[0.03],
+)
 
 PLANTS = {
     "cart-pendulum": CART,
@@ -217,5 +269,8 @@ PLANTS = {
     "aircraft pitch": PITCH,
     "heaters": HEATERS,
     "heaters, linear": HEATERS_LINEAR,
+    "ball and beam": BALL_AND_BEAM,
+    "stirred-tank reactor": REACTOR,
+    "boost converter": BOOST,
     "spare input": linear([[0.5]], [[1, 2]], [[1]]),
 }

@@ -13,7 +13,15 @@ import pytest
 
 from ltilab.plants import Signal
 from tests.notebooks import course
-from tests.notebooks.capstone_plants import CART, MOTOR_SPEED, PLANTS, changed, linear
+from tests.notebooks.capstone_plants import (
+    BOOST,
+    CART,
+    MOTOR_SPEED,
+    PLANTS,
+    REACTOR,
+    changed,
+    linear,
+)
 
 CELLS = course.code_cells(course.FOLDER / "10-your-own-plant.ipynb")
 SOURCES = [cell.source for cell in CELLS]
@@ -92,6 +100,12 @@ def test_later_cells_leave_short_names_to_the_reader():
         (changed(MOTOR_SPEED, target=[3]), "beyond your limits"),
         (changed(MOTOR_SPEED, x_scale=[1]), "x_scale needs one positive number"),
         (changed(MOTOR_SPEED, sensor_noise=[0]), "sensor_noise needs one positive number"),
+        (changed(MOTOR_SPEED, x_guess=[12, 12, 2, 2]), "x_guess must have shape"),
+        (changed(MOTOR_SPEED, time_constant=[1]), "one positive number of seconds"),
+        (MOTOR_SPEED + "\nu_max = np.inf", "u_min and u_max must be finite"),
+        (changed(REACTOR, setpoint=[350]), "No equilibrium .* has c = 350"),
+        (changed(BOOST, time_constant=10), "time_constant = 10 s lasts 100,000 samples"),
+        (changed(CART, sample_time=10), "Is sample_time in seconds"),
     ],
     ids=lambda value: "" if "\n" in value else value,
 )
@@ -102,8 +116,12 @@ def test_an_impossible_plant_gets_a_sentence(source, sentence):
 
 @pytest.mark.parametrize(
     "source",
-    [changed(MOTOR_SPEED, input_load=[-10]), linear([[5]], [[1]], [[1]], input_load=[20])],
-    ids=["too weak", "runs away"],
+    [
+        changed(MOTOR_SPEED, input_load=[-10]),
+        changed(MOTOR_SPEED, input_load=[-10], x_scale=[50, 20]),
+        linear([[5]], [[1]], [[1]], input_load=[20]),
+    ],
+    ids=["too weak", "too weak, with a generous scale", "runs away"],
 )
 def test_a_load_beyond_the_actuator_fails_the_test(source):
     book = with_plant(source)
@@ -176,6 +194,12 @@ def test_uneven_stamps_are_reported(capsys):
     book = with_log(uploading("t,y\n0,1\n1,2\n2,4\n3,5\n7,6\n8,8\n"))
     exec(next(source for source in SOURCES if "ltilab.sample_time(" in source), book)
     assert "uneven around a step of 1 s: 1 gap" in capsys.readouterr().out
+
+
+def test_columns_share_one_grid_when_one_ends_early():
+    book = with_log(uploading("t,a,b\n0,1,5\n1,2,6\n2,4,8\n3,,9\n"))
+    both = np.c_[book["on_grid"]("a"), book["on_grid"]("b")]
+    np.testing.assert_array_equal(both, [[1, 5], [2, 6], [4, 8], [np.nan, 9]])
 
 
 def test_a_bad_upload_is_an_error_and_not_the_shipped_log():
