@@ -27,6 +27,18 @@ def all_or_nothing(x, P, y, C, R):
     return update(x, P, y, C, R) if np.isfinite(y).all() else (x, P)
 
 
+def diagonal_only(x, P, y, C, R):
+    return information_form(x, P, y, C, R * np.eye(len(y)))
+
+
+def half_of_joseph(x, P, y, C, R):
+    seen = np.isfinite(y)
+    y, C, R = y[seen], C[seen], R[seen][:, seen]
+    K = P @ C.T @ inv(C @ P @ C.T + R)
+    rest = np.eye(len(x)) - K @ C
+    return x + K @ (y - C @ x), rest @ P @ rest.T
+
+
 ANSWERS = {
     "9.1": {
         "right": ((200 / 9 + 210 / 16) / (1 / 9 + 1 / 16), 1 / (1 / 9 + 1 / 16)),
@@ -44,6 +56,8 @@ ANSWERS = {
             "does not read zero": zero_reading,
             "zero innovation": zero_innovation,
             "skip the whole update": all_or_nothing,
+            "only the diagonal": diagonal_only,
+            "lacks the last term": half_of_joseph,
             "unchanged": lambda x, P, y, C, R: (information_form(x, P, y, C, R)[0], P),
         },
     },
@@ -65,6 +79,7 @@ ANSWERS = {
             "standard deviation stands": (0.475, 0.38),
             "newest part": (0.265, 0.212),
             "P itself": (2.4, 1.92),
+            "after an update": (1.5 / 5.5, 0.218),
             "divided by A": (0.375, 0.469),
         },
     },
@@ -74,7 +89,9 @@ ANSWERS = {
             "P before": (0.02, 50),
             "first gain": (0.5, 1),
             "Zero is the limit": (0, 50),
-            "goes on falling": (1 / 51, 35),
+            "goes on falling": (1 / 51, 36),
+            "One too many": (1 / 51, 51),
+            "whole number": (1 / 51, 50.2),
             "starting guess": (1 / 51, 49),
         },
     },

@@ -66,6 +66,10 @@ def silent_sensors(partial_update: Any) -> str:
         P, R = root_P @ root_P.T + np.eye(n), root_R @ root_R.T + np.eye(p)
         return rng.normal(size=n), P, y, rng.normal(size=(p, n)), R
 
+    def without_sensor_noise(x: Array, P: Array, y: Array, C: Array, R: Array) -> Belief:
+        estimate, after = _update(x, P, y, C, R)
+        return estimate, after @ np.linalg.solve(P, after)
+
     compare_function(
         partial_update,
         _without_silent(_update),
@@ -82,6 +86,12 @@ def silent_sensors(partial_update: Any) -> str:
             ),
             "The estimate is right, but P comes back unchanged. Update it by (82c).": (
                 _without_silent(lambda x, P, y, C, R: (_update(x, P, y, C, R)[0], P))
+            ),
+            "You kept only the diagonal of R. Keep the whole block: R[seen][:, seen].": (
+                _without_silent(lambda x, P, y, C, R: _update(x, P, y, C, np.diag(np.diag(R))))
+            ),
+            "The estimate is right, but P lacks the last term of (82c), the sensors' noise.": (
+                _without_silent(without_sensor_noise)
             ),
         },
     )
@@ -157,6 +167,9 @@ def steady_gains(room_filter_gain: Any, room_predictor_gain: Any) -> str:
                 Q / (Q + R)
             ),
             "That is P itself. Put it into (85).": K * R / (1 - K),
+            "You used the variance after an update. (85) needs the one before, from (86).": (
+                K / (K + 1)
+            ),
         },
     )
     compare(
@@ -179,17 +192,18 @@ def asleep(sleepy_gain: Any, readings_needed: Any) -> str:
             "Zero is the limit, which the gain nears but never reaches.": 0,
         },
     )
-    compare(
-        readings_needed,
-        50,
-        "readings_needed",
-        mistakes={
-            "That would hold if the gain stayed as it is, but it goes on falling.": (
-                np.round(np.log(0.5) / np.log(50 / 51))
-            ),
-            "The starting guess counts too: with P = R it weighs as much as one reading.": 49,
-        },
+    count = scalar(readings_needed, "readings_needed")
+    require(count == round(count), "readings_needed is a count, so give a whole number.")
+    require(count != 51, "One too many. An estimate of exactly 0.5 has reached 0.5.")
+    at_fixed_gain = np.log(0.5) / np.log(50 / 51)
+    require(
+        abs(count - at_fixed_gain) >= 1,
+        "That would hold if the gain stayed as it is, but it goes on falling.",
     )
+    require(
+        count != 49, "The starting guess counts too: with P = R it weighs as much as one reading."
+    )
+    compare(count, 50, "readings_needed", tolerance=1e-9)
     return "After a day asleep it would need another day. Any Q > 0 keeps the gain above zero."
 
 
