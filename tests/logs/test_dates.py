@@ -75,3 +75,16 @@ def test_an_impossible_date_is_named():
 )
 def test_clock_times(cells, seconds):
     assert read(cells)["when"].dt.total_seconds().tolist() == seconds
+
+
+def test_a_single_day_with_a_short_year_says_how_it_was_read():
+    with pytest.warns(UserWarning, match="year last, as 2013-03-24"):
+        log = read_log(b"when,x\n24/03/13 10:00:00,1\n24/03/13 10:00:01,2\n")
+    assert log["when"][0].year == 2013
+
+
+def test_a_stamp_before_a_comma_pair_names_the_option_that_settles_it():
+    text = b"".join(b"10:00:%02d.100\t%d,%d\n" % (k, k, 500 + k) for k in range(8))
+    with pytest.warns(UserWarning, match='separator=","'):
+        assert read_log(text).iloc[1, 1] == 1.501
+    assert read_log(text, separator=",").iloc[1, 1:].tolist() == [1, 501]

@@ -71,6 +71,7 @@ def _dates(cells: list[str], dayfirst: bool | None) -> tuple["pd.Series", str]:
     # Days that differ only in their last two digits are far more likely yy/mm/dd than years apart.
     short = all(re.fullmatch(r"\d\d[-/.]\d\d[-/.]\d\d", day) for day in days)
     century = "20" * (dayfirst is None and short and len({day[:5] for day in days}) < len(days))
+    guessed = dayfirst is None
     if dayfirst is None:
         dayfirst = _day_comes_first([century + day for day in days])
     iso = {day: _iso_day(century + day, dayfirst) for day in days}
@@ -85,6 +86,10 @@ def _dates(cells: list[str], dayfirst: bool | None) -> tuple["pd.Series", str]:
     )
     remarks = [f"its times are local times in {zone}" for zone in zones if zone and not aware]
     remarks += ["the year was read first; pass dayfirst= if it is last"] if century else []
+    # One day alone cannot show which end holds the year.
+    only = next(iter(days)) if len(days) == 1 else ""
+    if guessed and dayfirst and short and only and "." not in only:
+        remarks.append(f"{only!r} was read with the year last, as {iso[only]}")
     return dates, "; ".join(remarks)
 
 

@@ -57,7 +57,16 @@ def _best_reading(lines: Lines, decimal: str | None) -> tuple[Table, str]:
         return table, mark
     if mark == "," and len(table.names) == 2 and not any(table.names) and decimal != ".":
         return _one_column_or_two(lines, table, decimal)
-    return read_delimited(lines, split), mark
+    table = read_delimited(lines, split)
+    if mark in ("\t", " ") and len(table.names) == 2 and not any(table.names) and not decimal:
+        stamp, value = table.cells(next(iter(table.rows.values()), ""))
+        # A terminal puts its time before whatever was sent, which may be two numbers.
+        if kind(stamp) == "D" and re.fullmatch(r"-?\d+,\d+", value):
+            table.notes.append(
+                f'Read {value!r} as one number. If it is two, pass separator=","; '
+                'if it is one, decimal="," silences this.'
+            )
+    return table, mark
 
 
 def _sample(lines: Lines) -> Lines:

@@ -64,7 +64,7 @@ def read_log(
     _check_options(separator, decimal, dayfirst, encoding)
     notes: list[str] = []
     lines = split_lines(decode(load(path), encoding, notes))
-    stamps = take_stamps(lines)
+    stamps = take_stamps(lines, separator)
     unwrap(lines)
     table, separator = find_table(lines, separator, decimal)
     check_last_row(table, max(lines))

@@ -33,6 +33,7 @@ _TERMINAL_STAMP = re.compile(rf"(?:({STAMP}) -?>|\[({STAMP})\](?![,;])|[IWED] \(
 _BARE_STAMP = re.compile(rf"({STAMP})[\t ]")
 _ITEM = r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 _BARE_STAMP_AND_LIST = re.compile(rf"{STAMP}[\t ](?!-?{DIGITS} *$){_ITEM}(?:, ?{_ITEM})+[, ]*$")
+_BARE_STAMP_AND_PAIR = re.compile(rf"{STAMP}[\t ]{_ITEM}(?:, ?{_ITEM})+[, ]*$")
 _WRAPPED = re.compile(
     r"""\s*(?:\(([^()]*)\),?|\[([^\[\]]*)\],?|<([^<>]*)>|"([^"]*)"|b'([^'\\]*)(?:\\[rn])*')\s*$"""
 )
@@ -139,9 +140,10 @@ def split_lines(text: str) -> Lines:
     return dict(sorted(lines.items()))
 
 
-def take_stamps(lines: Lines) -> dict[int, str]:
+def take_stamps(lines: Lines, separator: str | None) -> dict[int, str]:
     """Remove and return the time that a serial terminal puts before each line, if it does."""
-    pattern = _BARE_STAMP if _mostly(_BARE_STAMP_AND_LIST, lines) else _TERMINAL_STAMP
+    bare = _mostly(_BARE_STAMP_AND_PAIR if separator == "," else _BARE_STAMP_AND_LIST, lines)
+    pattern = _BARE_STAMP if bare else _TERMINAL_STAMP
     if not _mostly(pattern, lines):
         return {}
     stamps = {}
