@@ -236,11 +236,11 @@ EXERCISES = [
         hints=[
             "The limits as they stand are refused. But the check judges one motion, not them all.",
             "In the lesson the cart used about half of the promised track, and 5/6 of the force.",
-            "Ask for about 0.4 m and 6 N, and raise `decay` until the cart is home in time.",
+            "The lean is twice the lesson's, so try twice its limits, at the same decay rate.",
         ],
         explanation=r"""
-            The lean is twice the lesson's, so twice the lesson's limits give the same gain, and a
-            little more decay brings the cart home in time. The limits have become tuning knobs
+            The lean is twice the lesson's, so twice the lesson's limits give the same gain. It
+            uses about twice the lesson's 0.11 m and 2.5 N. The limits have become tuning knobs
             with physical units. The price is the proof: the certificate covers 0.4 m and 6 N, and
             for the tighter limits we have only a simulation from one start.
             """,
@@ -248,7 +248,7 @@ EXERCISES = [
             K_catch = ltilab.constrained_feedback(
                 ltilab.plants.cart_pendulum().linearize(),
                 [0, 0, 0.2, 0],
-                decay=1.2,
+                decay=1,
                 x_max=[0.4, None, None, None],
                 u_max=6,
             ).K
