@@ -22,10 +22,20 @@ def never_reset(g, x):
     return np.transpose(columns)
 
 
+def no_copy(g, x):
+    columns = []
+    for j in range(len(x)):
+        above = below = x
+        above[j] += 1e-6
+        below[j] -= 1e-6
+        columns.append((g(above) - g(below)) / 2e-6)
+    return np.transpose(columns)
+
+
 ANSWERS = {
     "1.1": {
         "right": -8.58,
-        "wrong": {"square root": 73.6, "millimetres": 271.2, "weight": 2.74, "1/h²": 1.05},
+        "wrong": {"square root": 73.6, "millimetres": 271.2, "weight": 2.74, "1/z²": 1.05},
     },
     "1.2": {
         "right": (np.array([[0, 1], [-10, -0.5]]), [0, 4]),
@@ -47,6 +57,7 @@ ANSWERS = {
             "tiny": lambda g, x: nudged(g, x).T * 1e-6 / 2 * 1e-6,
             "at once": all_at_once,
             "still there": never_reset,
+            "no copy": no_copy,
         },
     },
     "1.4": {

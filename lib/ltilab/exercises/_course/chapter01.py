@@ -18,8 +18,8 @@ def arm(x: Any, u: Any) -> Array:
 
 
 def equilibrium(hover_current: Any) -> str:
-    M, g, k, h = 0.05, 9.81, 1e-4, 0.015
-    squared = M * g * h / k
+    M, g, k, z = 0.05, 9.81, 1e-4, 0.015
+    squared = M * g * z / k
     compare(
         abs(scalar(hover_current, "hover_current")),
         np.sqrt(squared),
@@ -27,8 +27,8 @@ def equilibrium(hover_current: Any) -> str:
         mistakes={
             "That is i², not i. Take the square root.": squared,
             "The gap went in as millimetres, but the constants use metres.": np.sqrt(1e3 * squared),
-            "The magnet must carry the weight Mg, not the mass M.": np.sqrt(squared / g),
-            "The force of this magnet falls as 1/h, not as 1/h².": np.sqrt(squared * h),
+            "The magnet must carry the ball's weight, not its mass.": np.sqrt(squared / g),
+            "The force of this magnet falls as 1/z, not as 1/z².": np.sqrt(squared * z),
         },
     )
     return "The magnet now carries the ball's weight. The opposite current would do as well."
@@ -95,6 +95,9 @@ def differences(jacobian: Any) -> str:
             ),
             "All the entries of x move at once. Nudge one at a time, a column each.": all_at_once,
             "Each nudge is still there when the next is made. Start again from x.": never_reset,
+            "Every slope is 0, so your two points are the same. `a = x` makes no copy of x.": (
+                lambda g, x: 0 * exact(g, x)
+            ),
         },
     )
     return "Your function agrees with the exact derivatives of four different functions."
@@ -153,7 +156,7 @@ def lift(u_hold: Any, K_arm: Any) -> None:
             SIGN_OF_K: K[0] > 0 and K[1] > 0,
             "The torque is largest at the start, where only k₁ acts. Make k₁ gentler.": u[0] > 6,
             "The arm swings past 60° and rings. A more negative k₂ adds damping.": (
-                damping < 1.3 * np.sqrt(abs(stiffness)) and angle.max() > 61
+                damping < 1.6 * np.sqrt(abs(stiffness)) and angle.max() > 61
             ),
             "The arm creeps up too slowly. Use less damping, or more stiffness.": (
                 np.interp(1, t, angle) < 59
@@ -167,13 +170,13 @@ EXERCISES = [
         "1.1",
         equilibrium,
         hints=[
-            "At an equilibrium nothing moves, so $\\ddot h = 0$.",
-            "That leaves $Mg = k i^2 / h$. Solve it for $i$, with $h$ in metres.",
+            "At an equilibrium nothing moves, so $\\ddot z = 0$.",
+            r"That leaves $10^{-4} i^2 / z = 0.05 \times 9.81$. Solve for $i$, with $z$ in metres.",
         ],
         explanation=r"""
-            With $\ddot h = 0$ the magnet's pull equals the weight: $k i^2 / h = Mg$, so
-            $i = \pm\sqrt{Mgh/k}$. Every gap has its own current, so this plant has a whole family
-            of equilibria, each with its own linearisation.
+            With $\ddot z = 0$ the magnet's pull equals the weight, so
+            $i^2 = 0.05 \times 9.81 \times 0.015 / 10^{-4}$ and $i = \pm 8.58$ A. Every gap has its
+            own current, so this plant has a whole family of equilibria.
             """,
         solution="hover_current = np.sqrt(0.05 * 9.81 * 0.015 / 1e-4)",
     ),
@@ -241,14 +244,14 @@ EXERCISES = [
             """,
             r"""
             At the start $\bar\theta = -0.52$ rad and $\omega = 0$, so the torque limit caps
-            $|k_1|$. Go near that cap, then choose $k_2$ for a damping ratio of about 0.8.
+            $|k_1|$. Go near that cap, then choose $k_2$ so that $c = 1.6\sqrt{k}$.
             """,
         ],
         explanation=r"""
             The holding torque is $u' = 5\sin 60^\circ = 4.33$ N m. That leaves 1.67 N m for the
             first error of 0.52 rad, so $|k_1| < 3.2$. With $k_1 = -3$ the linearised loop has
-            stiffness $10 - 4k_1 = 22$, and a damping ratio of 0.8 needs
-            $0.5 - 4k_2 = 1.6\sqrt{22}$. The design is linear, yet it works 30° from home.
+            stiffness $k = 10 - 4k_1 = 22$, and the damping $c = 0.5 - 4k_2 = 1.6\sqrt{22}$ needs
+            $k_2 = -1.75$. The design is linear, yet it works 30° from home.
             """,
         solution="""
             u_hold = 5 * np.sin(np.radians(60))
