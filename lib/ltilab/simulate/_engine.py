@@ -15,6 +15,7 @@ from ._controllers import Law, LinearLaw, saturate
 from ._integrate import Adaptive, Discrete, Exact, Rates, Region, Stop, undefined
 from ._run import Run
 from ._sources import Input
+from ._switching import Switching
 
 
 @dataclass
@@ -109,6 +110,27 @@ class _Simulation:
         unforced = np.vstack([A @ np.eye(self.n, G.shape[1]), G[m:]])
         return unforced + np.vstack([B, self.law.S]) @ G[:m]
 
+    def switching_rows(self) -> list[list[float]] | None:
+        """The whole run at once, if one saturation is all that keeps the loop from being linear."""
+        loop, law, AB = self.loop, self.law, self.plant._AB
+        if AB is None or self.feedback is None or not isinstance(law, LinearLaw):
+            return None
+        if len(self.low) > 1 or len(self.cuts) > 2 or len(self.knots) > len(loop.t) or loop.domain:
+            return None
+        (G, c), low, high = self.feedback, self.low[0], self.high[0]
+        size = G.shape[1]
+        b, g = np.concatenate([AB[1][:, 0], law.S[:, 0], [0]]), np.append(G[0], c[0, 0])
+        A = np.zeros((size + 1, size + 1))
+        A[: self.n, : self.n], A[self.n : size, :size] = AB[0], G[1:]
+        A[:size, size] = self.continuous_rates(0)(0.0, [0.0] * size)
+        A[:, size] -= b * min(max(g[-1], low), high)
+        start = np.concatenate([loop.x0, loop.z0, [1]])
+        rows = Switching(A, b, g, low, high).solve(start, loop.t[1], len(loop.t) - 1)
+        # A run that may have to stop is left to the solver that can say where and why.
+        if rows is None or not np.linalg.norm(rows, axis=1).max() < 1e6:
+            return None
+        return rows[1:, :size].tolist()
+
     def solver(self) -> Exact | Discrete | Adaptive:
         loop, plant = self.loop, self.plant
         drives = [loop.x0 - plant.x_eq, loop.z0, self.r, self.noise, self.offset - plant.u_eq]
@@ -179,6 +201,9 @@ class _Simulation:
         loop, rows, knots = self.loop, self.rows, self.knots.tolist()
         solver, instants, z = self.solver(), set(self.instants), loop.z0
         rows.append(loop.x0.tolist() + ([] if loop.dt else z.tolist()))
+        if isinstance(solver, Adaptive) and (rest := self.switching_rows()):
+            rows.extend(rest)
+            return
         for start, end in pairwise([*self.cuts, self.cuts[-1]]):
             if loop.dt and start in instants:
                 measured = self.measure(np.array(rows[-1])) + self.noise[start]
