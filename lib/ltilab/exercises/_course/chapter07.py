@@ -28,6 +28,9 @@ def unwinding(hangover: Any) -> str:
                 (stored + proportional) / rate
             ),
             "The proportional term helps too: it now gives −0.5.": (stored - 1) / rate,
+            "That includes the 4 s of the jam. Count from when the valve comes free.": (
+                4 + (stored + proportional - 1) / rate
+            ),
             "The error has changed sign, but the integrator still remembers the jam.": 0,
         },
     )
@@ -159,6 +162,8 @@ def no_return(recoverable: Any) -> str:
             "A positive x needs a negative input, so the lower limit sets the upper end.": [-2, 6],
             "Those are the limits on the input. Which x can each of them hold still?": [-1, 3],
             "The limits are uneven, and so is the region. One side reaches further.": [-2, 2],
+            "The lower limit is only −1, so it holds back less than the upper one.": [-6, 6],
+            "Those are the right ends. Give the lowest first.": [2, -6],
             "The plant pulls away with 2x, not x. Divide by the eigenvalue.": [-12, 4],
         },
     )
