@@ -59,7 +59,7 @@ class Slider(Control):
         step: float | None = None,
         log: bool = False,
     ) -> None:
-        self._label, self._unit = str(label), str(unit)
+        self._label, self._unit = str(label), unit if unit in ("", "°") else f" {unit}"
         first, last = scalar(low, "low", positive=log), scalar(high, "high")
         if first >= last:
             raise ValueError(f"A slider needs low < high, but got {first:g} and {last:g}.")
@@ -93,7 +93,7 @@ class Slider(Control):
         return {"kind": "slider", "stops": self._stops, "unit": self._unit}
 
     def _text(self, value: Any) -> str:
-        return f"{number_text(value)} {self._unit}".strip()
+        return number_text(value) + self._unit
 
 
 class Toggle(Control):

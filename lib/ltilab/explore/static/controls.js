@@ -10,7 +10,7 @@ function sliderControl(parent, spec, change) {
   return (value) => {
     const distances = spec.stops.map((stop) => Math.abs(stop - value));
     input.value = distances.indexOf(Math.min(...distances));
-    readout.textContent = `${numberText(value, 5)} ${spec.unit}`;
+    readout.textContent = numberText(value, 5) + spec.unit;
     input.setAttribute("aria-valuetext", readout.textContent);
   };
 }
