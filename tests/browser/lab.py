@@ -24,6 +24,12 @@ _SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "docmanager-extension/plugin": {"autosave": False},
 }
+_UNTYPESET = """() => [...document.querySelectorAll(".jp-RenderedMarkdown")].flatMap((cell) => {
+  const prose = cell.cloneNode(true);
+  const errors = [...prose.querySelectorAll("mjx-merror")].map((node) => node.textContent);
+  prose.querySelectorAll("mjx-container, code").forEach((node) => node.remove());
+  return [...errors, ...(prose.textContent.match(/.{0,30}(\\$|\\\\[a-z]|\\*\\*).{0,30}/g) ?? [])];
+})"""
 
 
 def find_chromium():
@@ -177,6 +183,11 @@ class Notebook:
         )
         return self
 
+    def faults(self):
+        """The problems so far, and any error, warning or raw markup in the cells."""
+        errors = self.page.locator("[data-mime-type$='jupyter.stderr']").all_text_contents()
+        return [*self.problems, *errors, *self.page.evaluate(_UNTYPESET)]
+
     @property
     def explorers(self):
         return self.page.locator(".ltilab-explorer")
@@ -207,3 +218,22 @@ def drag(handle, dx, dy, steps=8):
     mouse.down()
     mouse.move(x + dx, y + dy, steps=steps)
     mouse.up()
+
+
+def work(explorer):
+    """Drag a handle, run a slider to both ends and tick a box. Each must change the picture."""
+    title, pictures = explorer.get_attribute("aria-label"), [pixels(explorer)]
+    for handle in explorer.locator(".ltilab-handle").all()[-1:]:
+        drag(handle, -15, 0, steps=2)
+        pictures.append(pixels(explorer))
+        assert pictures[-1] != pictures[-2], title
+    for box in explorer.get_by_role("checkbox").all()[:1]:
+        box.press("Space")
+        pictures.append(pixels(explorer))
+        assert pictures[-1] != pictures[-2], title
+    for slider in explorer.get_by_role("slider").all()[:1]:
+        for key in ("Home", "End"):
+            slider.press(key)
+            pictures.append(pixels(explorer))
+        assert pictures[-1] != pictures[-2], title
+    assert len(pictures) > 1, title

@@ -62,7 +62,7 @@ def write(server, name, *cells):
     return name
 
 
-def work(explorer):
+def lecture_with(explorer):
     """Move a control with the arrow keys and press the presets, without the slide turning."""
     first = explorer.page.locator(ON_SCREEN).first
     here, before = first.get_attribute("data-windowed-list-index"), lab.pixels(explorer)
@@ -85,7 +85,7 @@ def work(explorer):
 
 
 @pytest.mark.parametrize("chapter", chapters(), ids=lambda path: path.stem)
-def test_every_slide_fits_and_an_explorer_is_live(tab, chapter):
+def test_every_slide_fits_and_every_explorer_is_live(tab, chapter):
     cells = nbformat.read(chapter, as_version=4).cells
     types = [cell.metadata.get("slideshow", {}).get("slide_type") for cell in cells]
     faults, seen, worked = [], [], False
@@ -95,10 +95,14 @@ def test_every_slide_fits_and_an_explorer_is_live(tab, chapter):
         for slide in walk(tab.page):
             faults += slide.faults()
             seen += slide.cells
-            if not worked and usable.count():
-                work(usable.first)
-                worked = True
-        assert not faults + tab.problems, "\n".join(faults + tab.problems)
+            if explorers.count():
+                if not worked and usable.count():
+                    lecture_with(usable.first)
+                    worked = True
+                explorers.locator(".ltilab-reset").click()
+                lab.work(explorers)
+        faults += tab.faults()
+        assert not faults, "\n".join(faults)
     assert seen == [k for k, kind in enumerate(types) if kind not in ("skip", "notes")]
     assert worked, "No slide has an explorer."
 
