@@ -26,6 +26,11 @@
 
   async function present(app) {
     const panel = app.shell.currentWidget;
+    // JupyterLab 4.4 positions cells for a scrolling page, which would shift the slides.
+    const config = panel.content.notebookConfig;
+    if (config.windowingMode === "full") {
+      panel.content.notebookConfig = { ...config, windowingMode: "none" };
+    }
     await panel.sessionContext.ready;
     await app.commands.execute("notebook:run-all-cells");
     if (app.shell.currentWidget !== panel) return;

@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import quote
 
+import jupyterlab
+
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 
 _FLAGS = [
@@ -20,10 +22,13 @@ _FLAGS = [
     "--disable-quic",
 ]
 _SETTINGS = {
-    "notebook-extension/tracker": {"windowingMode": "none", "kernelShutdown": True},
+    "notebook-extension/tracker": {"kernelShutdown": True},
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "docmanager-extension/plugin": {"autosave": False},
 }
+if jupyterlab.version_info < (4, 5):
+    # Its default keeps cells that are off the screen out of the page, where no test finds them.
+    _SETTINGS["notebook-extension/tracker"]["windowingMode"] = "none"
 _UNTYPESET = """() => [...document.querySelectorAll(".jp-RenderedMarkdown")].flatMap((cell) => {
   const prose = cell.cloneNode(true);
   const errors = [...prose.querySelectorAll("mjx-merror")].map((node) => node.textContent);
