@@ -8,10 +8,9 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from importlib.metadata import version
 from pathlib import Path
 from urllib.parse import quote
-
-import jupyterlab
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 
@@ -26,7 +25,7 @@ _SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "docmanager-extension/plugin": {"autosave": False},
 }
-if jupyterlab.version_info < (4, 5):
+if version("jupyterlab").startswith("4.4."):
     # Its default keeps cells that are off the screen out of the page, where no test finds them.
     _SETTINGS["notebook-extension/tracker"]["windowingMode"] = "none"
 _UNTYPESET = """() => [...document.querySelectorAll(".jp-RenderedMarkdown")].flatMap((cell) => {
