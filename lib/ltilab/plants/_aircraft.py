@@ -56,7 +56,7 @@ def aircraft_pitch() -> Plant:
     pitch rate is ``56.7 q``. The limit of ±0.44 rad (25°) is our choice.
 
     >>> aircraft_pitch().signal("delta").label
-    'Elevator angle'
+    'elevator angle'
     """
     return linear_plant(
         [[-0.313, 56.7, 0], [-0.0139, -0.426, 0], [0, 56.7, 0]],
