@@ -12,7 +12,7 @@ extensions = [
     "tools._sphinx",
 ]
 root_doc = "docs/index"
-include_patterns = ["docs/*.md", "notebooks/[0-9][0-9]-*.ipynb"]
+include_patterns = ["docs/*.md", "notebooks/[0-9][0-9]-*.ipynb", "notebooks/data/README.md"]
 exclude_patterns = [".*", "**/.*", "build"]
 
 nb_execution_mode = "off"
