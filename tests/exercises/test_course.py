@@ -43,6 +43,13 @@ def cells(chapter):
     return nbformat.read(path, as_version=4).cells
 
 
+def own_cell(exercise, code):
+    """Where the student answers. Another cell may hand in a slip, to show its diagnosis."""
+    call = f'exercises.check("{exercise.number}", {", ".join(exercise._names)})'
+    (cell,) = [cell for cell in code if cell.source.endswith(call)]
+    return cell
+
+
 def scope(source):
     return symtable.symtable(TransformerManager().transform_cell(source), "cell", "exec")
 
@@ -139,8 +146,7 @@ def test_notebook_asks_each_in_order_and_stores_no_answer(chapter):
     code = [cell for cell in notebook if cell.cell_type == "code"]
     assert not [c.source for c in code if re.search(r"exercises\.(hint|solution)\(", c.source)]
     for exercise in exercises_of(chapter):
-        call = f'exercises.check("{exercise.number}", {", ".join(exercise._names)})'
-        (cell,) = [cell for cell in code if cell.source.endswith(call)]
+        cell = own_cell(exercise, code)
         blank = exercise.check(*[...] * len(exercise._names))
         assert cell.outputs[-1].data["text/plain"] == repr(blank)
 
@@ -151,5 +157,5 @@ def test_notebook_depends_on_no_exercise(chapter):
     lesson = [cell for cell in code if "exercises.check(" not in cell.source]
     taken = set().union(*(global_names(scope(cell.source)) for cell in lesson))
     for exercise in exercises_of(chapter):
-        (cell,) = [cell for cell in code if f'exercises.check("{exercise.number}",' in cell.source]
+        cell = own_cell(exercise, code)
         assert not (assigned(cell.source) | assigned(exercise._code)) & taken, exercise

@@ -241,6 +241,14 @@ def test_measurement_noise_reaches_the_plant_through_the_controller(lag, control
     assert_allclose(x[1:], decay * x[:-1] - 2 / 3 * (1 - decay) * v[:-1], atol=1e-8)
 
 
+def test_a_sampled_controller_acts_on_the_noisy_measurement():
+    """With ẋ = u = -2(x + v) held for 0.1 s, x(k+1) = 0.8 x(k) - 0.2 v(k)."""
+    run = closed_loop(INTEGRATOR, -2, noise=0.1, dt=0.1, duration=2).at_samples()
+    x, v = run.x[:, 0], (run.measured - run.x)[:, 0]
+    assert v.std() > 0.05
+    assert_allclose(x[1:], 0.8 * x[:-1] - 0.2 * v[:-1], atol=1e-12)
+
+
 def test_noise_through_a_fast_continuous_observer():
     """(44) on the nonlinear plant, with noise that drives the input into its limits."""
     sys = CART.linearize()
