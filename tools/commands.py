@@ -52,6 +52,12 @@ COMMANDS = {
         ["test", "site", "check"],
         ["pytest", "-m", "slow", "-ra"],
     ),
+    "mutate": Command(
+        "[--quick] [NAME ...]",
+        "plant mistakes in a copy, and see that tests catch them",
+        ["test"],
+        ["tools.mutate"],
+    ),
     "rehearse": Command(
         "wheel|git|binder|newest ...",
         "install in a clean environment and run the course there",
