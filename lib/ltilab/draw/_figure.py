@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ltilab.draw._marks import Mark
-from ltilab.draw._panel import Panel, Range, columns
-from ltilab.draw._picture import Picture
-from ltilab.draw._style import COLORS, STYLES
+from ._marks import Mark
+from ._panel import Panel, Range, columns
+from ._picture import Picture
+from ._style import COLORS, STYLES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ltilab.draw._style import COLORS, MARKERS, STYLES
-from ltilab.theory._inputs import Array, matrix, vector
+from ..theory._inputs import Array, matrix, vector
+from ._style import COLORS, MARKERS, STYLES
 
 
 def _one_of(value: str | None, name: str, allowed: Collection[str]) -> str | None:

@@ -5,9 +5,9 @@ from itertools import cycle
 
 import numpy as np
 
-from ltilab.draw._marks import Mark
-from ltilab.draw._style import COLORS, MARKERS
-from ltilab.theory._inputs import Array, vector
+from ..theory._inputs import Array, vector
+from ._marks import Mark
+from ._style import COLORS, MARKERS
 
 Range = tuple[float, float]
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ltilab.draw._marks import Area, Mark, Points
-from ltilab.draw._panel import Panel
+from ._marks import Area, Mark, Points
+from ._panel import Panel
 
 PoleSets = ArrayLike | Mapping[str, ArrayLike]
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ltilab.draw._marks import Level, Line, Mark
-from ltilab.draw._panel import Panel
+from ._marks import Level, Line, Mark
+from ._panel import Panel
 
 if TYPE_CHECKING:
-    from ltilab.plants import Plant
-    from ltilab.simulate import Run
+    from ..plants import Plant
+    from ..simulate import Run
 
 _STATE_COLORS = ("blue", "sky", "green", "purple")
 _RIVAL_COLORS = ("ink", "orange", "grey")

@@ -1,6 +1,6 @@
 """Live figures: a plain function, its controls and its panels."""
 
-from ltilab.explore._controls import Choice, Point, Poles, Slider, Toggle
-from ltilab.explore._explorer import Explorer
+from ._controls import Choice, Point, Poles, Slider, Toggle
+from ._explorer import Explorer
 
 __all__ = ["Choice", "Explorer", "Point", "Poles", "Slider", "Toggle"]

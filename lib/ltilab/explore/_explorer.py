@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ltilab.draw import signal
-from ltilab.explore._controls import Control
-from ltilab.explore._scene import Scene
-from ltilab.simulate import Run
+from ..draw import signal
+from ..simulate import Run
+from ._controls import Control
+from ._scene import Scene
 
 if TYPE_CHECKING:
-    from ltilab.explore._widget import View
+    from ._widget import View
 
 _SHOWN_WARNINGS = (UserWarning, RuntimeWarning)
 
@@ -187,7 +187,7 @@ class Explorer:
         return "\n".join([self._alt, *self._scene.summary()])
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        from ltilab.explore._widget import View, close_when_rerun
+        from ._widget import View, close_when_rerun
 
         self._restore()
         labels = {name: control._label or name for name, control in self._controls.items()}

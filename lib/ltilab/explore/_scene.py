@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ltilab.draw import Panel, Points
-from ltilab.draw._figure import render
-from ltilab.draw._panel import Range, columns
-from ltilab.draw._picture import Picture
-from ltilab.draw._style import number_text
-from ltilab.explore._controls import Control, Dragged
+from ..draw import Panel, Points
+from ..draw._figure import render
+from ..draw._panel import Range, columns
+from ..draw._picture import Picture
+from ..draw._style import number_text
+from ._controls import Control, Dragged
 
 # An axis closes in once the curves fill less of it than this.
 _SMALLEST_SHARE = 1 / 8

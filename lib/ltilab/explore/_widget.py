@@ -8,7 +8,7 @@ import anywidget
 import traitlets
 from IPython.core.getipython import get_ipython
 
-from ltilab.draw._style import COLORS, STYLES
+from ..draw._style import COLORS, STYLES
 
 _STATIC = files("ltilab.explore") / "static"
 _SCRIPTS = ("plot.js", "panel.js", "controls.js", "explorer.js")
