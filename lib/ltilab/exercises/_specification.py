@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, NoReturn
 
+import numpy as np
+
 from ._feedback import Verdict
 
 if TYPE_CHECKING:
@@ -17,10 +19,14 @@ if TYPE_CHECKING:
 class Demand:
     """One line of a specification: a measured value and its limit. NaN and infinity miss it.
 
+    A value of True or False needs no limit.
+
     Examples
     --------
     >>> print(Demand("Peak force", 12.345, "N", at_most=10))
     ✗ Missed. Peak force: 12.3 N (at most 10 N).
+    >>> print(Demand("The loop is stable", False))
+    ✗ Missed. The loop is stable: no.
     """
 
     name: str
@@ -31,16 +37,19 @@ class Demand:
     at_least: float = -math.inf
 
     def __post_init__(self) -> None:
-        if not self._limits():
+        if not self._limits() and not isinstance(self.value, bool | np.bool_):
             raise ValueError(f"The demand on {self.name} needs at_most or at_least.")
 
     @property
     def met(self) -> bool:
+        if not self._limits():
+            return bool(self.value)
         return math.isfinite(self.value) and self.at_least <= self.value <= self.at_most
 
     def __str__(self) -> str:
         limits = ", ".join(f"{word} {self._amount(limit, 6)}" for word, limit in self._limits())
-        return f"{'✓ Met' if self.met else '✗ Missed'}. {self.name}: {self._value()} ({limits})."
+        found = f"{self._value()} ({limits})" if limits else "yes" if self.met else "no"
+        return f"{'✓ Met' if self.met else '✗ Missed'}. {self.name}: {found}."
 
     def _limits(self) -> list[tuple[str, float]]:
         limits = [("at least", self.at_least), ("at most", self.at_most)]

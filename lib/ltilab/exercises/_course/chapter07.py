@@ -72,7 +72,7 @@ def tame(M_tame: Any) -> None:
     specification(
         Demand("Overshoot", overshoot, "%", at_most=5),
         Demand("Settling time", run.settling_time("y", target=0.8), "s", at_most=2.4),
-        Demand("Guaranteed by Theorem 8 (1 for yes)", int(guaranteed), at_least=1),
+        Demand("Guaranteed by Theorem 8", guaranteed),
         picture=draw.figure(
             draw.Panel(
                 draw.band([2.4, 12], 0.784, 0.816, "allowed", color="green"),
