@@ -31,13 +31,15 @@ IMAGE = """(node) => {
 
 
 def key_to_pixels(widget: Any, done: str, presses: int = 14) -> float:
-    """The median in milliseconds, for arrow keys on the widget's first slider or handle."""
+    """The median in milliseconds, for keys on the widget's first slider, handle or tick box."""
     page = widget.page
     widget.scroll_into_view_if_needed()
-    control = widget.locator("input[type=range], .noUi-handle, .ltilab-handle").first
+    movable = widget.locator("input[type=range], .noUi-handle, .ltilab-handle")
+    control = (movable if movable.count() else widget.get_by_role("checkbox")).first
     control.focus()
     at_top = control.evaluate("(input) => input.max !== undefined && input.value == input.max")
     keys = ["ArrowLeft", "ArrowRight"] if at_top else ["ArrowRight", "ArrowLeft"]
+    keys = keys if movable.count() else ["Space", "Space"]
     page.wait_for_timeout(500)
     times = []
     for i in range(presses):

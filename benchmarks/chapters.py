@@ -15,6 +15,7 @@ from tests.notebooks import course
 
 
 def _chapter(web: Any, path: Path) -> Row:
+    print(f"Running {path.name} ...", flush=True)
     lmi = [solves_lmi(explorer) for explorer, _ in course.explorers(path)]
     with tempfile.TemporaryDirectory() as home, lab.Server(home) as server:
         notebook = nbformat.read(path, as_version=4)
