@@ -192,7 +192,7 @@ def test_an_upload_with_markup_and_a_gap_is_filtered():
 
 def test_uneven_stamps_are_reported(capsys):
     book = with_log(uploading("t,y\n0,1\n1,2\n2,4\n3,5\n7,6\n8,8\n"))
-    exec(next(source for source in SOURCES if "ltilab.sample_time(" in source), book)
+    exec(next(source for source in SOURCES if "log_step = " in source), book)
     assert "uneven around a step of 1 s: 1 gap" in capsys.readouterr().out
 
 
