@@ -8,6 +8,8 @@ import re
 import sys
 from pathlib import Path
 
+from tools.commands import ONE_THREAD
+
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 
 
@@ -22,7 +24,7 @@ def main() -> int:
         parser.error(f"there is no benchmark {unknown.pop()!r}; choose from {', '.join(names)}")
 
     # Binder gives one core, and idle BLAS threads would count as processor time.
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    os.environ.update(ONE_THREAD)
     missed = 0
     for name in options.names or names:
         rows = importlib.import_module(f"benchmarks.{name}").measure()

@@ -19,6 +19,8 @@ import psutil
 from jupyter_client.session import Session
 from jupyter_server.services.kernels.connection.base import deserialize_binary_message
 
+from tools.commands import ONE_THREAD
+
 HOST = "127.0.0.1"
 # As in docs/classes.md.
 MERGE_DRIVER = (
@@ -41,7 +43,6 @@ class Hub:
         self.folder, self.http, self.token = folder, http, secrets.token_hex(32)
         self.url, inner, routes = _free_addresses(3)
         scopes = ["admin:users", "admin:servers", "tokens"]
-        threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         driver = {
             "GIT_CONFIG_COUNT": "1",
             "GIT_CONFIG_KEY_0": "merge.notebook.driver",
@@ -67,7 +68,7 @@ class Hub:
                 "args": ["--allow-root"],
                 "http_timeout": 300,
                 # One font cache for all, as in an image that has built it already.
-                "environment": threads | driver | {"MPLCONFIGDIR": _font_cache()},
+                "environment": ONE_THREAD | driver | {"MPLCONFIGDIR": _font_cache()},
             },
         }
         (folder / "hub.json").write_text(json.dumps(config))

@@ -107,12 +107,12 @@ class Server:
         except subprocess.TimeoutExpired:
             self.process.kill()
 
-    def write(self, name, *sources):
-        """Add a notebook with these code cells, and return its name."""
+    def write(self, name, *cells):
+        """Add a notebook with these cells, where a string is code, and return its name."""
         from nbformat import v4, write
 
         kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-        cells = [v4.new_code_cell(source) for source in sources]
+        cells = [v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
         write(v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), self.root / name)
         return name
 

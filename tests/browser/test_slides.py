@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell
 from playwright.sync_api import expect
 
 from tests.browser import lab
@@ -56,10 +56,7 @@ def write(server, name, *cells):
     for cell, slide_type in cells:
         if slide_type:
             cell.metadata.slideshow = {"slide_type": slide_type}
-    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    notebook = new_notebook(cells=[cell for cell, _ in cells], metadata={"kernelspec": kernel})
-    nbformat.write(notebook, server.root / name)
-    return name
+    return server.write(name, *(cell for cell, _ in cells))
 
 
 def lecture_with(explorer):

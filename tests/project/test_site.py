@@ -1,12 +1,10 @@
 """The static site, built with an address and read in Chromium with no network."""
 
-import os
 import shutil
 
 import pytest
 
 import ltilab
-from tests.browser import lab
 from tools._course import chapters
 from tools._environment import ROOT
 from tools.address import launch_link, set_address
@@ -29,14 +27,6 @@ def built(tmp_path_factory):
 @pytest.fixture
 def site(built):
     return built[0]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not lab.find_chromium():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("this needs `chromium` on the PATH")
-    with lab.chromium() as instance:
-        yield instance
 
 
 @pytest.fixture
